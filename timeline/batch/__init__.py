@@ -1,0 +1,1 @@
+"""Many realizations: running them, and their results."""

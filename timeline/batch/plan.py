@@ -1,0 +1,78 @@
+"""What a batch is to work out, and the running of any stretch of it."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from timeline.guards import refuse
+from timeline.report import Array, Cells, Report
+from timeline.run.engine import Engine
+
+if TYPE_CHECKING:
+    from timeline.model import Model
+
+
+@frozen
+class Column:
+    """What results remember of a report: how it was written, its cells' labels if it has any, and its tail."""
+
+    description: str
+    cells: Cells | None
+    tail_index: float
+
+    @property
+    def width(self) -> int:
+        return 1 if self.cells is None else len(self.cells)
+
+
+class Plan:
+    """A model, its reports and a seed: all that a worker needs."""
+
+    def __init__(self, model: "Model", reports: Mapping[str, Report], seed: int) -> None:
+        if not isinstance(reports, Mapping) or not reports:
+            refuse("Model.simulate", "reports", "map names to reports, as {'gross': Total('DPL')}", reports)
+        for name, report in reports.items():
+            if not isinstance(name, str) or not isinstance(report, Report):
+                refuse(
+                    "Model.simulate",
+                    "reports",
+                    "map names to reports, as {'gross': Total('DPL')}",
+                    {name: report},
+                )
+        self.model = model
+        self.reports = dict(reports)
+        self.seed = seed
+        self.measures = tuple(dict.fromkeys(each for report in reports.values() for each in report.measures()))
+        for measure in self.measures:
+            measure.checked_tally(model)
+        self.columns = {
+            name: Column(repr(report), report.cells(model), report.tail_index(model))
+            for name, report in reports.items()
+        }
+
+    def allocate(self, realizations: int) -> dict[str, Array]:
+        return {name: np.empty((realizations, column.width)) for name, column in self.columns.items()}
+
+
+class Runner:
+    """An engine for a plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._engine = Engine(plan.model, plan.seed, logged=False)
+        self._tallies = [self._engine.track(measure) for measure in plan.measures]
+        self._edges = np.cumsum([0] + [tally.width for tally in self._tallies])
+        # About half a megabyte of cells at a time, which stays in the cache.
+        self.most_at_once = max(16, 65536 // int(self._edges[-1]))
+
+    def run(self, first: int, count: int) -> dict[str, Array]:
+        """Each report's values, a row for each of `count` realizations from `first`."""
+        cells = np.empty((self._edges[-1], count))
+        self._engine.fill(cells, self._tallies, first)
+        values = {
+            measure: cells[start:stop].T
+            for measure, start, stop in zip(self._plan.measures, self._edges, self._edges[1:], strict=False)
+        }
+        return {name: report.combine(values) for name, report in self._plan.reports.items()}

@@ -1,0 +1,1 @@
+"""The door through which a component acts on the timeline."""

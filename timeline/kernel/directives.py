@@ -1,0 +1,14 @@
+"""A stand-in for the few class directives that Cython takes only as decorators, never from a .pxd.
+
+Cython is needed to build and not to run, so a module that uses them imports it for the compiler and the type
+checker alone, and gives the interpreter this under the same name.
+"""
+
+from types import SimpleNamespace
+
+
+def _unchanged(cls: type) -> type:
+    return cls
+
+
+STAND_IN = SimpleNamespace(cclass=_unchanged, trashcan=lambda _: _unchanged, freelist=lambda _: _unchanged)

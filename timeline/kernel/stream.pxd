@@ -1,0 +1,28 @@
+cimport cython
+from libc cimport math
+from libc.stdint cimport int64_t, uint64_t
+
+cdef uint64_t MASK, GOLDEN, MIX_FIRST, MIX_SECOND
+cdef double ULP, NORMAL_EDGE, EXPONENTIAL_EDGE
+cdef double[257] NORMAL_WIDTHS, NORMAL_HEIGHTS, EXPONENTIAL_WIDTHS, EXPONENTIAL_HEIGHTS
+cdef double[2] SIGNS
+
+cdef uint64_t _mix(uint64_t word) noexcept
+
+
+@cython.final
+cdef class Stream:
+    cdef uint64_t _key_a, _key_b, _key_c, _a, _b, _c, _counter
+
+    @cython.locals(word=uint64_t)
+    cpdef void restart(self, uint64_t index) noexcept
+    @cython.locals(word=uint64_t)
+    cpdef uint64_t bits(self) noexcept
+    @cython.locals(odd=int64_t)
+    cpdef double uniform(self) noexcept
+    @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double, low=double)
+    cpdef double exponential(self) noexcept
+    @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double, low=double)
+    cpdef double normal(self) noexcept
+    @cython.locals(beyond=double)
+    cdef double _normal_tail(self) noexcept

@@ -1,0 +1,137 @@
+"""Keyed random streams: SFC64 bits, and the uniform, exponential and normal draws made from them.
+
+A stream is a function of (seed, name, realization index) alone. The three are hashed into the generator's
+state, so restarting costs nanoseconds and no two streams share a stretch of numbers.
+"""
+
+import math
+from collections.abc import Callable
+from hashlib import blake2b
+
+import numpy as np
+
+# C integers wrap by themselves; the mask makes Python's do the same.
+MASK = 0xFFFFFFFFFFFFFFFF
+GOLDEN = 0x9E3779B97F4A7C15
+MIX_FIRST = 0xBF58476D1CE4E5B9
+MIX_SECOND = 0x94D049BB133111EB
+ULP = 2.0**-53
+
+
+def _normal_density(x: float) -> float:
+    return math.exp(-0.5 * x * x)
+
+
+def _layer_widths(
+    edge: float, tail: float, density: Callable[[float], float], inverse: Callable[[float], float]
+) -> list[float]:
+    """Widths of 256 layers of equal area under a density (Marsaglia and Tsang's ziggurat)."""
+    area = edge * density(edge) + tail
+    widths = [area / density(edge), edge]
+    while len(widths) < 256:
+        widths.append(inverse(density(widths[-1]) + area / widths[-1]))
+    return widths + [0.0]
+
+
+NORMAL_EDGE = 3.6541528853610088
+NORMAL_WIDTHS = _layer_widths(
+    NORMAL_EDGE,
+    math.sqrt(math.pi / 2) * math.erfc(NORMAL_EDGE / math.sqrt(2)),
+    _normal_density,
+    lambda y: math.sqrt(-2 * math.log(y)),
+)
+NORMAL_HEIGHTS = [_normal_density(width) for width in NORMAL_WIDTHS]
+EXPONENTIAL_EDGE = 7.69711747013105
+EXPONENTIAL_WIDTHS = _layer_widths(
+    EXPONENTIAL_EDGE, math.exp(-EXPONENTIAL_EDGE), lambda x: math.exp(-x), lambda y: -math.log(y)
+)
+EXPONENTIAL_HEIGHTS = [math.exp(-width) for width in EXPONENTIAL_WIDTHS]
+# Looked up, since a branch on a random bit is mispredicted half the time.
+SIGNS = [1.0, -1.0]
+
+
+def _mix(word: int) -> int:
+    """SplitMix64's finaliser: a bijection in which every bit in moves every bit out."""
+    word = ((word ^ (word >> 30)) * MIX_FIRST) & MASK
+    word = ((word ^ (word >> 27)) * MIX_SECOND) & MASK
+    return word ^ (word >> 31)
+
+
+class Stream:
+    """The random numbers of one component in one realization. `part` names a further, independent stream."""
+
+    def __init__(self, seed: int, name: str, index: int = 0, part: str = "") -> None:
+        key = blake2b(f"{seed}:{len(name)}:{name}:{part}".encode(errors="surrogatepass"), digest_size=24).digest()
+        self._key_a = int.from_bytes(key[:8], "little")
+        self._key_b = int.from_bytes(key[8:16], "little")
+        self._key_c = int.from_bytes(key[16:], "little")
+        self.restart(index)
+
+    def restart(self, index: int) -> None:
+        """Go to the start of realization `index`."""
+        word = _mix((index + GOLDEN) & MASK)
+        self._a = _mix(self._key_a ^ word)
+        self._b = _mix(self._key_b ^ word)
+        self._c = _mix(self._key_c ^ word)
+        self._counter = 1
+
+    @property
+    def state(self) -> tuple[int, int, int, int]:
+        """The four words of SFC64, in NumPy's order."""
+        return (self._a, self._b, self._c, self._counter)
+
+    def bits(self) -> int:
+        """64 random bits."""
+        word = (self._a + self._b + self._counter) & MASK
+        self._counter += 1
+        self._a = self._b ^ (self._b >> 11)
+        self._b = (self._c + (self._c << 3)) & MASK
+        self._c = (((self._c << 24) | (self._c >> 40)) + word) & MASK
+        return word
+
+    def uniform(self) -> float:
+        """Uniform, strictly between 0 and 1; `1 - u` is exact, so either tail can be inverted."""
+        odd = (self.bits() >> 11) | 1
+        return odd * ULP
+
+    def exponential(self) -> float:
+        """Exponential with mean 1, never zero."""
+        while True:
+            word = self.bits()
+            layer = word & 255
+            odd = (word >> 11) | 1
+            x = odd * ULP * EXPONENTIAL_WIDTHS[layer]
+            if x < EXPONENTIAL_WIDTHS[layer + 1]:
+                return x
+            if layer == 0:
+                return EXPONENTIAL_EDGE - math.log(self.uniform())
+            low = EXPONENTIAL_HEIGHTS[layer]
+            if low + self.uniform() * (EXPONENTIAL_HEIGHTS[layer + 1] - low) < math.exp(-x):
+                return x
+
+    def normal(self) -> float:
+        """Standard normal."""
+        while True:
+            word = self.bits()
+            layer = word & 255
+            odd = (word >> 11) | 1
+            x = odd * ULP * NORMAL_WIDTHS[layer]
+            if x < NORMAL_WIDTHS[layer + 1]:
+                break
+            if layer == 0:
+                x = self._normal_tail()
+                break
+            low = NORMAL_HEIGHTS[layer]
+            if low + self.uniform() * (NORMAL_HEIGHTS[layer + 1] - low) < math.exp(-0.5 * x * x):
+                break
+        return x * SIGNS[(word >> 8) & 1]
+
+    def _normal_tail(self) -> float:
+        while True:
+            beyond = self.exponential() / NORMAL_EDGE
+            if 2.0 * self.exponential() > beyond * beyond:
+                return NORMAL_EDGE + beyond
+
+    def numpy(self) -> "np.random.Generator":
+        """A NumPy generator seeded from this stream's next bits. Making one takes some microseconds."""
+        return np.random.Generator(np.random.SFC64([self.bits(), self.bits(), self.bits()]))

@@ -1,0 +1,122 @@
+"""A model: components, a horizon and a calendar."""
+
+import secrets
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from attrs import field, frozen
+
+from timeline.batch.results import Results
+from timeline.batch.simulation import simulate
+from timeline.door.component import Component
+from timeline.guards import WholeRule, positive, refuse, suggest, whole
+from timeline.report import Report
+from timeline.run.realization import Realization
+from timeline.terms.calendar import Calendar, Moment, check_moment
+from timeline.terms.catalogue import Catalogue
+
+_index = WholeRule("be a whole number from 0 to 2**53", lambda x: 0 <= x <= 2**53)
+_limit = WholeRule("be a whole number from 1 to 2**53", lambda x: 1 <= x <= 2**53)
+
+
+def _seed(seed: int | None) -> int:
+    return secrets.randbits(53) if seed is None else whole.check("Model", "seed", seed)
+
+
+def _flatten(components: Any) -> list[Component]:
+    """Lists may be nested, so that a tower of layers goes in as it is."""
+    if isinstance(components, Component):
+        if not isinstance(components.name, str) or not components.name.strip():
+            refuse(type(components).__name__, "name", "be text that is not blank", components.name)
+        return [components]
+    if isinstance(components, (type, str | Mapping)) or not isinstance(components, Iterable):
+        hint = f" (did you mean {components.__name__}()?)" if isinstance(components, type) else ""
+        refuse("Model", "each component", "be a Component, such as Losses(...)", components, hint)
+    return [component for each in components for component in _flatten(each)]
+
+
+@frozen(init=False, repr=False)
+class Model:
+    """Running a model never changes it, and the order in which its components are listed does not matter.
+
+    horizon: nothing new occurs at or after this time or date; what is already set off runs off.
+    start: the date of time zero, which lets dates stand wherever times do.
+    max_events, max_cascade: the most events in a realization, and in one immediate cascade.
+    """
+
+    components: tuple[Component, ...]
+    horizon: float
+    calendar: Calendar
+    max_events: int
+    max_cascade: int
+    catalogue: Catalogue = field(eq=False)
+
+    def __init__(
+        self,
+        components: Iterable[Component | Iterable[Component]],
+        horizon: Moment = 1,
+        *,
+        start: Moment | None = None,
+        max_events: int = 5_000_000,
+        max_cascade: int = 500_000,
+    ) -> None:
+        def keep(name: str, value: object) -> None:
+            object.__setattr__(self, name, value)
+
+        first_day = None if start is None else check_moment("Model", "start", start)
+        if not isinstance(first_day, datetime | None):
+            refuse("Model", "start", "be a date", start)
+        keep("calendar", Calendar(first_day))
+        keep("horizon", positive.check("Model", "horizon", self.calendar.time(horizon, "Model", "horizon")))
+        keep("max_events", _limit.check("Model", "max_events", max_events))
+        keep("max_cascade", _limit.check("Model", "max_cascade", max_cascade))
+        keep("components", tuple(sorted(_flatten(components), key=lambda component: component.name)))
+        for name, count in Counter(component.name for component in self.components).items():
+            if count > 1:
+                refuse("Model", "each component's name", "be unique", name, f" {count} times (a duplicate name)")
+        owners = {component.name: component for component in self.components}
+        keep(
+            "catalogue",
+            Catalogue({name: component.declare(self) for name, component in owners.items()}, owners),
+        )
+        for component in self.components:
+            component.check(self)
+
+    def __getitem__(self, name: str) -> Component:
+        """The component of this name."""
+        for component in self.components:
+            if component.name == name:
+                return component
+        refuse("Model", "a name", "be that of a component", name, suggest(name, self.catalogue.declarations))
+
+    @property
+    def start(self) -> datetime | None:
+        return self.calendar.start
+
+    def realize(self, seed: int | None = None, index: int = 0) -> Realization:
+        """Realization `index` of `seed`, at time zero. With no seed, one is drawn and kept as `.seed`."""
+        return Realization(self, _seed(seed), _index.check("Model", "index", index))
+
+    def simulate(
+        self,
+        realizations: int,
+        reports: Mapping[str, Report],
+        *,
+        seed: int | None = None,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> Results:
+        """Run realizations 0, 1, 2, ... and keep the value of each report in each.
+
+        seed: with none, one is drawn and kept as `results.seed`.
+        workers: local processes. The results do not depend on it.
+        progress: by default, a bar appears once a run has taken two seconds.
+        """
+        return simulate(self, realizations, reports, _seed(seed), workers, progress)
+
+    def __repr__(self) -> str:
+        start = "" if self.start is None else f", start='{self.start.date()}'"
+        listing = "".join(f"    {component!r},\n" for component in self.components)
+        return f"Model([\n{listing}], horizon={self.horizon:g}{start})"

@@ -1,0 +1,1 @@
+"""One realization: wiring a model to the kernel, stepping through it, and reading its history."""
