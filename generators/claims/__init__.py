@@ -1,0 +1,1 @@
+"""Claims, from occurrence to their last payment."""

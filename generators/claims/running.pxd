@@ -1,0 +1,54 @@
+cimport cython
+from libc cimport math
+
+from generators.arrivals.running cimport Arrivals
+from generators.distributions.samplers cimport Sampler
+from timeline.claims cimport Claim
+from timeline.kernel.channel cimport Channel
+from timeline.kernel.event cimport Event
+from timeline.kernel.process cimport Process
+from timeline.kernel.schedule cimport Alarm
+from timeline.kernel.stream cimport Stream
+
+cdef double SETTLED
+cdef int FLOW, RUN_OFF
+
+cdef class OpenClaim
+
+
+cdef class Settlement:
+    cdef Channel paid
+
+    cpdef open(self, double size)
+    @cython.locals(claim=Claim)
+    cdef Claim new_claim(self, bint reserved)
+
+
+cdef class EqualParts(Settlement):
+    cdef Channel incurred
+    cdef Stream stream
+    cdef Sampler further, gap
+
+    @cython.locals(further=double, file=OpenClaim)
+    cpdef open(self, double size)
+
+
+cdef class OpenClaim(Alarm):
+    cdef EqualParts terms
+    cdef Event latest
+    cdef double outstanding, part, parts_left
+
+    @cython.locals(paid=Channel, amount=double)
+    cpdef double ring(self) except? -1
+    cdef double _next_payment(self) noexcept
+
+
+cdef class Line(Process):
+    cdef Arrivals _arrivals
+    cdef Stream _stream
+    cdef Sampler _severity
+    cdef Settlement _settlement
+
+    cpdef start(self)
+    cpdef double ring(self) except? -1
+    cpdef on_event(self, Event event)

@@ -1,0 +1,112 @@
+"""The running state of a line of losses, and of each claim that it is still paying."""
+
+import math
+from typing import Any
+
+from generators.arrivals.running import Arrivals
+from generators.distributions.samplers import Sampler
+from timeline.claims import Claim
+from timeline.errors import ModelError
+from timeline.kernel.channel import Channel
+from timeline.kernel.event import Event
+from timeline.kernel.order import Phase, Reach
+from timeline.kernel.process import Process
+from timeline.kernel.schedule import Alarm
+from timeline.kernel.stream import Stream
+from timeline.run.port import Port
+
+SETTLED = math.inf
+FLOW = Phase.FLOW.value
+RUN_OFF = Reach.RUN_OFF.value
+
+
+class Settlement:
+    """A way of paying. This one pays at once, with a single event."""
+
+    def __init__(self, paid: Channel) -> None:
+        self.paid = paid
+
+    def open(self, size: float) -> None:
+        """A claim of this size occurs now."""
+        if size > self.paid.watched_above:
+            self.paid.publish(size, None, self.new_claim(False), None)
+        else:
+            self.paid.record(size)
+
+    def new_claim(self, reserved: bool) -> Claim:
+        claim = Claim.__new__(Claim)
+        claim.fill(self.paid.clock.count, self.paid.clock.now, self.paid.clock.now, reserved)
+        return claim
+
+
+class EqualParts(Settlement):
+    """Incurred at once, then paid in equal parts, the first at once."""
+
+    def __init__(self, incurred: Channel, paid: Channel, stream: Stream, further: Sampler, gap: Sampler) -> None:
+        Settlement.__init__(self, paid)
+        self.incurred = incurred
+        self.stream = stream
+        self.further = further
+        self.gap = gap
+
+    def open(self, size: float) -> None:
+        further = self.further.draw(self.stream)
+        if not (further >= 0 and further == math.floor(further)):
+            raise ModelError(f"{self.paid.source!r}: a number of further payments must be whole, got {further}")
+        file = OpenClaim.__new__(OpenClaim)
+        file.prepare(self.paid.source, FLOW, RUN_OFF)
+        file.terms = self
+        file.outstanding = size
+        file.parts_left = further + 1
+        file.part = size / file.parts_left
+        file.latest = None
+        if self.paid.watched or size > self.incurred.watched_above:
+            file.latest = self.incurred.publish(size, None, self.new_claim(True), None)
+        else:
+            self.incurred.record(size)
+        self.paid.clock.set(file, file.ring())
+
+
+class OpenClaim(Alarm):
+    """Rings for each payment. The last is whatever is outstanding, so that paid comes to incurred."""
+
+    def __init__(self, terms: EqualParts) -> None:
+        self.terms = terms
+        self.latest: Event | None = None
+        self.outstanding = self.part = self.parts_left = 0.0
+
+    def ring(self) -> float:
+        paid = self.terms.paid
+        amount = self._next_payment()
+        self.parts_left -= 1
+        self.outstanding -= amount
+        if paid.watched and self.latest is not None:
+            self.latest = paid.publish(amount, self.latest, self.latest.claim, {"outstanding": self.outstanding})
+        else:
+            paid.record(amount)
+        return paid.clock.now + self.terms.gap.draw(self.terms.stream) if self.parts_left else SETTLED
+
+    def _next_payment(self) -> float:
+        return self.part if self.parts_left > 1 else self.outstanding
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self.terms.paid.code, self._next_payment(), self.latest
+
+
+class Line(Process):
+    def __init__(self, port: Port, frequency: Any, severity: Sampler, settlement: Settlement) -> None:
+        Process.__init__(self, port.name, port.clock)
+        self._arrivals: Arrivals = frequency.running(port, self)
+        self._stream = port.stream()
+        self._severity = severity
+        self._settlement = settlement
+
+    def start(self) -> None:
+        self.clock.set(self, self._arrivals.first())
+
+    def ring(self) -> float:
+        self._settlement.open(self._severity.draw(self._stream))
+        return self._arrivals.after(self.clock.now)
+
+    def on_event(self, event: Event) -> None:
+        self._arrivals.on_event(event)

@@ -1,0 +1,1 @@
+"""Distributions of sizes, counts and delays."""
