@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
+from timeline import codes
 from timeline.batch.results import Results
 from timeline.batch.simulation import simulate
 from timeline.door.component import Component
@@ -16,6 +17,8 @@ from timeline.report import Report
 from timeline.run.realization import Realization
 from timeline.terms.calendar import Calendar, Moment, check_moment
 from timeline.terms.catalogue import Catalogue
+from timeline.terms.declaration import Declaration, Output
+from timeline.terms.parts import uncertain_terms
 
 _index = WholeRule("be a whole number from 0 to 2**53", lambda x: 0 <= x <= 2**53)
 _limit = WholeRule("be a whole number from 1 to 2**53", lambda x: 1 <= x <= 2**53)
@@ -79,10 +82,16 @@ class Model:
         owners = {component.name: component for component in self.components}
         keep(
             "catalogue",
-            Catalogue({name: component.declare(self) for name, component in owners.items()}, owners),
+            Catalogue({name: self._declaration(component) for name, component in owners.items()}, owners),
         )
         for component in self.components:
             component.check(self)
+
+    def _declaration(self, component: Component) -> Declaration:
+        declaration = component.declare(self)
+        if uncertain_terms(component) and all(output.code != codes.PARAMETER for output in declaration.outputs):
+            return evolve(declaration, outputs=(*declaration.outputs, Output(codes.PARAMETER, inherits=False)))
+        return declaration
 
     def __getitem__(self, name: str) -> Component:
         """The component of this name."""

@@ -6,7 +6,8 @@ from attrs import field, frozen
 from attrs.validators import optional
 
 from generators.arrivals.frequency import Frequency
-from generators.claims.running import EqualParts, Line, Settlement
+from generators.claims.line import Line
+from generators.claims.settlement import EqualParts, Settlement
 from generators.distributions.base import Distribution
 from timeline import Component, Model, Output, codes
 from timeline.guards import instance_of, text
@@ -58,7 +59,7 @@ class Losses(Component):
                 port.channel(codes.INCURRED_LOSS, self.tags),
                 port.channel(codes.PAID_LOSS, self.tags),
                 port.stream("payments"),  # apart, so that a way of paying leaves the claims themselves alone
-                self.payments.further.sampler(),
-                self.payments.gap.sampler(),
+                self.payments.further.running(port),
+                self.payments.gap.running(port),
             )
-        return Line(port, self.frequency, self.severity.sampler(), settlement)
+        return Line(port, self.frequency, self.severity.running(port), settlement)

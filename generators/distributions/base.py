@@ -9,7 +9,7 @@ from attrs import frozen
 
 from generators.distributions.samplers import InverseSampler, RejectionSampler, Sampler
 from timeline.guards import Rule, refuse
-from timeline.kernel.stream import Stream
+from timeline.run.port import Port
 
 _bound = Rule("be a number", lambda x: not math.isnan(x))
 
@@ -28,8 +28,14 @@ class Distribution(ABC):
         """Moments of this order and above are infinite."""
         return math.inf
 
-    def draw(self, stream: Stream) -> float:
-        return self.sampler().draw(stream)
+    @property
+    def uncertain(self) -> bool:
+        """Whether any parameter is drawn once a realization."""
+        return False
+
+    def running(self, port: Port) -> Sampler:
+        """The sampler that a component uses. Its uncertain parameters are drawn as each realization starts."""
+        return self.sampler()
 
     def between(self, low: float, high: float = math.inf) -> "Distribution":
         """Conditional on lying from `low` to `high`."""

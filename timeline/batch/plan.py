@@ -52,6 +52,18 @@ class Plan:
             for name, report in reports.items()
         }
 
+    def weights(self, realizations: int) -> Array | None:
+        given = [each.weights(self.model, realizations) for each in self.model.components]
+        distinct: list[Array] = []
+        for weights in given:
+            # Tables of the same periods, one for each peril or line, carry the same weights.
+            if weights is not None and not any(np.array_equal(weights, other) for other in distinct):
+                distinct.append(weights)
+        if len(distinct) > 1:
+            names = [each.name for each, own in zip(self.model.components, given, strict=True) if own is not None]
+            refuse("Model.simulate", "the components that weight realizations", "agree on the weights", names)
+        return distinct[0] if distinct else None
+
     def allocate(self, realizations: int) -> dict[str, Array]:
         return {name: np.empty((realizations, column.width)) for name, column in self.columns.items()}
 

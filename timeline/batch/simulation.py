@@ -61,6 +61,7 @@ def simulate(
     for name, column in plan.columns.items():
         if column.tail_index <= 1:
             warnings.warn(no_mean(name, column.tail_index), ModelWarning, stacklevel=3)
+    weights = plan.weights(realizations)
     arrays = plan.allocate(realizations)
     if workers == 1:
         stretches = _stretches(Runner(plan), 0, realizations)
@@ -78,4 +79,4 @@ def simulate(
             bar.update(count)
             if not COMPILED and time.perf_counter() - began > LONG_RUN:
                 _say_interpreted()
-    return Results(arrays, plan.columns, seed, model)
+    return Results(arrays, plan.columns, seed, model, weights)

@@ -17,6 +17,7 @@ from timeline.terms.selection import Select, check_names, check_tag_choices
 
 if TYPE_CHECKING:
     from timeline.model import Model
+    from timeline.report import Array
     from timeline.run.port import Port
 
 HOOKS = ("start", "rate", "on_arrival", "on_alarm", "on_event")
@@ -86,6 +87,10 @@ class Component:
 
     def check(self, model: "Model") -> None:
         """Called once the model has its catalogue, to refuse terms that do not fit the other components."""
+
+    def weights(self, model: "Model", realizations: int) -> "Array | None":
+        """The relative probability of each realization of a batch, where they are not all alike."""
+        return None
 
     def running(self, port: "Port") -> Process:
         """Its running state. Compiled built-ins return a `Process` of their own in place of the hooks above."""

@@ -107,7 +107,7 @@ class Context:
 
     def draw(self, distribution: Any) -> float:
         """One value from a distribution, on the component's own stream."""
-        return distribution.draw(self.stream)  # type: ignore[no-any-return]
+        return self._port.sampler(distribution).draw(self.stream)  # type: ignore[no-any-return]
 
     def emit(
         self,

@@ -8,6 +8,7 @@ from timeline.errors import ModelError
 from timeline.guards import label, non_negative
 from timeline.kernel.event import Event
 from timeline.kernel.process import Hazard, Process
+from timeline.terms.parts import uncertain_terms
 
 if TYPE_CHECKING:
     from timeline.run.port import Port
@@ -37,6 +38,9 @@ class Hooks(Process):
         self._on_event = working.on_event
         self._hazard = Hazard(port.name, port.stream("arrivals")) if "rate" in written else None
         self._label = label(component)
+        for term in uncertain_terms(working):
+            if hasattr(term, "sampler"):
+                port.sampler(term)
         self._context = Context(port, self, working.on_alarm if "on_alarm" in written else None, "rate" in written)
 
     def start(self) -> None:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
+from timeline.errors import ModelError
 from timeline.kernel.channel import Channel
 from timeline.kernel.clock import Clock
 from timeline.kernel.event import Event, Kind, TagSet
@@ -53,6 +54,7 @@ class Engine:
         self._listeners: list[tuple[Process, tuple[Select, ...], float]] = []
         self._listeners_of: defaultdict[str | None, list[int]] = defaultdict(list)
         self._woken: set[tuple[str, tuple[Select, ...]]] = set()
+        self._helpers: list[Process] = []
         self._look_backs = 0
         self._running = False
         self._rewinding = False
@@ -60,7 +62,7 @@ class Engine:
             port = self.ports[name]
             self.processes[name] = port.component.running(port)
             self._listen(self.processes[name], model.catalogue.declarations[name].listens, port.floor)
-        self.loop.processes.extend(self.processes[name] for name in sorted(self.processes))
+        self._line_up()
 
     def begin(self, index: int) -> None:
         self._get_ready()
@@ -118,6 +120,18 @@ class Engine:
             self._rewire()
             if self._running and self.clock.log is None:
                 self._rewind()
+
+    def start_first(self, process: Process) -> None:
+        if self._running:
+            raise ModelError(
+                f"{process.source!r}: a distribution with uncertain parameters must be an attribute of the "
+                "component, so that they are drawn as each realization starts"
+            )
+        self._helpers.append(process)
+
+    def _line_up(self) -> None:
+        self.loop.processes.extend(sorted(self._helpers, key=lambda process: process.source))
+        self.loop.processes.extend(self.processes[name] for name in sorted(self.processes))
 
     def _rewind(self) -> None:
         self._rewinding = True

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from timeline.door.component import Component
     from timeline.run.engine import Engine
 
-MOST_GRIDS = 256
+MOST_KEPT = 256
 
 
 class Port:
@@ -36,6 +36,7 @@ class Port:
         self.floor = -math.inf
         self._streams: dict[str, Stream] = {}
         self._grids: dict[tuple[Period, Moment], Grid] = {}
+        self._samplers: dict[Any, Any] = {}
         self._found: dict[Any, Any] = {}
 
     def channel(self, code: str, tags: Tags | TagSet | None = None, also: str | None = None) -> Channel:
@@ -48,6 +49,20 @@ class Port:
             self._engine.loop.streams.append(self._streams[part])
         return self._streams[part]
 
+    def sampler(self, distribution: Any) -> Any:
+        """`distribution.running(self)`, made once."""
+        if (sampler := self._samplers.get(distribution)) is None:
+            if not hasattr(distribution, "running"):
+                refuse(self.label, "what it draws from", "be a distribution from generators", distribution)
+            if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
+                self._samplers = {kept: each for kept, each in self._samplers.items() if kept.uncertain}
+            sampler = self._samplers[distribution] = distribution.running(self)
+        return sampler
+
+    def start_first(self, process: Process) -> None:
+        """Have a helper, such as one that draws parameters, started before the components in each realization."""
+        self._engine.start_first(process)
+
     def peer(self, name: str) -> Process:
         """The running state of a component that this one has declared itself `after`."""
         self._require_after(name)
@@ -55,7 +70,7 @@ class Port:
 
     def grid(self, period: Period, first: Moment) -> Grid:
         if (period, first) not in self._grids:
-            if len(self._grids) == MOST_GRIDS:  # they start at random times, so none will be used again
+            if len(self._grids) == MOST_KEPT:  # they start at random times, so none will be used again
                 self._grids.clear()
             self._grids[period, first] = self.model.calendar.every(period, first, self.label)
         return self._grids[period, first]

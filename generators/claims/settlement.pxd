@@ -1,12 +1,10 @@
 cimport cython
 from libc cimport math
 
-from generators.arrivals.running cimport Arrivals
 from generators.distributions.samplers cimport Sampler
 from timeline.claims cimport Claim
 from timeline.kernel.channel cimport Channel
 from timeline.kernel.event cimport Event
-from timeline.kernel.process cimport Process
 from timeline.kernel.schedule cimport Alarm
 from timeline.kernel.stream cimport Stream
 
@@ -41,14 +39,3 @@ cdef class OpenClaim(Alarm):
     @cython.locals(paid=Channel, amount=double)
     cpdef double ring(self) except? -1
     cdef double _next_payment(self) noexcept
-
-
-cdef class Line(Process):
-    cdef Arrivals _arrivals
-    cdef Stream _stream
-    cdef Sampler _severity
-    cdef Settlement _settlement
-
-    cpdef start(self)
-    cpdef double ring(self) except? -1
-    cpdef on_event(self, Event event)

@@ -1,19 +1,16 @@
-"""The running state of a line of losses, and of each claim that it is still paying."""
+"""The running state of a way of paying, and of each claim that is still being paid."""
 
 import math
 from typing import Any
 
-from generators.arrivals.running import Arrivals
 from generators.distributions.samplers import Sampler
 from timeline.claims import Claim
 from timeline.errors import ModelError
 from timeline.kernel.channel import Channel
 from timeline.kernel.event import Event
 from timeline.kernel.order import Phase, Reach
-from timeline.kernel.process import Process
 from timeline.kernel.schedule import Alarm
 from timeline.kernel.stream import Stream
-from timeline.run.port import Port
 
 SETTLED = math.inf
 FLOW = Phase.FLOW.value
@@ -91,22 +88,3 @@ class OpenClaim(Alarm):
 
     def preview(self) -> tuple[str | None, float | None, Any]:
         return self.terms.paid.code, self._next_payment(), self.latest
-
-
-class Line(Process):
-    def __init__(self, port: Port, frequency: Any, severity: Sampler, settlement: Settlement) -> None:
-        Process.__init__(self, port.name, port.clock)
-        self._arrivals: Arrivals = frequency.running(port, self)
-        self._stream = port.stream()
-        self._severity = severity
-        self._settlement = settlement
-
-    def start(self) -> None:
-        self.clock.set(self, self._arrivals.first())
-
-    def ring(self) -> float:
-        self._settlement.open(self._severity.draw(self._stream))
-        return self._arrivals.after(self.clock.now)
-
-    def on_event(self, event: Event) -> None:
-        self._arrivals.on_event(event)

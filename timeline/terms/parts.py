@@ -1,0 +1,26 @@
+"""Finding the uncertain terms among those that a component is built from."""
+
+from collections.abc import Iterator, Mapping
+from numbers import Number
+
+import attrs
+
+
+def _uncertain(term: object) -> Iterator[object]:
+    if isinstance(term, Mapping):
+        term = list(term.values())
+    if isinstance(term, list | tuple):
+        if not (len(term) > 1000 and isinstance(term[0], Number)):  # a column of a table
+            for each in term:
+                yield from _uncertain(each)
+    elif attrs.has(type(term)):
+        if getattr(term, "uncertain", False) is True and not hasattr(term, "declare"):
+            yield term
+        else:
+            yield from _uncertain([getattr(term, field.name, None) for field in attrs.fields(type(term))])
+
+
+def uncertain_terms(component: object) -> list[object]:
+    """The outermost terms of a component that say they are `uncertain`: drawn once a realization."""
+    attributes = {key: value for owner in type(component).__mro__[::-1] for key, value in vars(owner).items()}
+    return list(_uncertain([component, attributes | vars(component)]))
