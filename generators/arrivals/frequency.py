@@ -19,7 +19,7 @@ class Frequency(ABC):
         return ()
 
     @abstractmethod
-    def running(self, port: Port, process: Process) -> Arrivals: ...
+    def arrivals(self, port: Port, process: Process) -> Arrivals: ...
 
 
 @frozen
@@ -33,5 +33,5 @@ class Follows(Frequency):
     def listens(self) -> tuple[Select, ...]:
         return (self.events,)
 
-    def running(self, port: Port, process: Process) -> Arrivals:
+    def arrivals(self, port: Port, process: Process) -> Arrivals:
         return FollowingArrivals(process, port.stream(), self.rate, self.initial)

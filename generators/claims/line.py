@@ -13,7 +13,7 @@ from timeline.run.port import Port
 class Line(Process):
     def __init__(self, port: Port, frequency: Any, severity: Sampler, settlement: Settlement) -> None:
         Process.__init__(self, port.name, port.clock)
-        self._arrivals: Arrivals = frequency.running(port, self)
+        self._arrivals: Arrivals = frequency.arrivals(port, self)
         self._stream = port.stream()
         self._severity = severity
         self._settlement = settlement

@@ -31,7 +31,7 @@ class Poisson(Counts):
     def law(self) -> Any:
         return _stats().poisson(self.rate)
 
-    def running(self, port: Port, process: Process) -> Arrivals:
+    def arrivals(self, port: Port, process: Process) -> Arrivals:
         return SteadyArrivals(process, port.stream(), self.rate, None)
 
 
@@ -55,6 +55,6 @@ class NegativeBinomial(Counts):
     def law(self) -> Any:
         return _stats().nbinom(self.mean**2 / (self.variance - self.mean), self.mean / self.variance)
 
-    def running(self, port: Port, process: Process) -> Arrivals:
+    def arrivals(self, port: Port, process: Process) -> Arrivals:
         scale = self.variance / self.mean - 1
         return SteadyArrivals(process, port.stream(), self.mean, GammaSampler(self.mean / scale, scale))

@@ -37,6 +37,8 @@ class Port:
         self._streams: dict[str, Stream] = {}
         self._grids: dict[tuple[Period, Moment], Grid] = {}
         self._samplers: dict[Any, Any] = {}
+        self._last_drawn: Any = self
+        self._last_sampler: Any = None
         self._found: dict[Any, Any] = {}
 
     def channel(self, code: str, tags: Tags | TagSet | None = None, also: str | None = None) -> Channel:
@@ -51,13 +53,15 @@ class Port:
 
     def sampler(self, distribution: Any) -> Any:
         """`distribution.running(self)`, made once."""
-        if (sampler := self._samplers.get(distribution)) is None:
-            if not hasattr(distribution, "running"):
+        if distribution is not self._last_drawn:  # hashing a long table at every draw would be slow
+            if not hasattr(distribution, "sampler"):
                 refuse(self.label, "what it draws from", "be a distribution from generators", distribution)
-            if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
-                self._samplers = {kept: each for kept, each in self._samplers.items() if kept.uncertain}
-            sampler = self._samplers[distribution] = distribution.running(self)
-        return sampler
+            if distribution not in self._samplers:
+                if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
+                    self._samplers = {kept: each for kept, each in self._samplers.items() if kept.uncertain}
+                self._samplers[distribution] = distribution.running(self)
+            self._last_drawn, self._last_sampler = distribution, self._samplers[distribution]
+        return self._last_sampler
 
     def start_first(self, process: Process) -> None:
         """Have a helper, such as one that draws parameters, started before the components in each realization."""

@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from numbers import Number
+from typing import Any
 
 import attrs
 
 
-def _uncertain(term: object) -> Iterator[object]:
+def _uncertain(term: Any) -> Iterator[object]:
     if isinstance(term, Mapping):
         term = list(term.values())
     if isinstance(term, list | tuple):
         if not (len(term) > 1000 and isinstance(term[0], Number)):  # a column of a table
             for each in term:
                 yield from _uncertain(each)
-    elif attrs.has(type(term)):
+    elif attrs.has(kind := type(term)):
         if getattr(term, "uncertain", False) is True and not hasattr(term, "declare"):
             yield term
         else:
-            yield from _uncertain([getattr(term, field.name, None) for field in attrs.fields(type(term))])
+            yield from _uncertain([getattr(term, field.name, None) for field in attrs.fields(kind)])
 
 
 def uncertain_terms(component: object) -> list[object]:
