@@ -1,3 +1,18 @@
 """Public names."""
 
-__all__: list[str] = []
+from generators.economy.chains import MarkovChain, MarkovJumps, Recursion
+from generators.economy.diffusions import Autoregressive, BrownianMotion, CoxIngersollRoss, Diffusion
+from generators.economy.indices import Compounded, FixedPath, Index
+
+__all__ = [
+    "Autoregressive",
+    "BrownianMotion",
+    "Compounded",
+    "CoxIngersollRoss",
+    "Diffusion",
+    "FixedPath",
+    "Index",
+    "MarkovChain",
+    "MarkovJumps",
+    "Recursion",
+]

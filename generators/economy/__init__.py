@@ -1,0 +1,1 @@
+"""The economy: indices, interest and other levels that move through time."""

@@ -1,0 +1,133 @@
+"""Levels that are moved by normal shocks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import field, frozen
+from attrs.validators import optional
+
+from generators.distributions.sizes import Gamma
+from generators.economy.level import Level
+from generators.economy.running import AutoregressiveTicker, BrownianTicker, DiffusionTicker, SquareRootTicker
+from timeline import codes
+from timeline.guards import (
+    Rule,
+    finite,
+    fraction,
+    instance_of,
+    is_number,
+    non_negative,
+    one_of,
+    positive,
+    positive_whole,
+    refuse,
+    text,
+)
+from timeline.kernel.process import Process
+from timeline.run.port import Port
+from timeline.terms.calendar import Period, period
+
+Coefficient = Callable[[float, float], float]
+
+_coefficient = instance_of(Callable, "a function of the time and the value, such as lambda t, x: 0.05 * x")  # type: ignore[arg-type]
+_long_run_rate = Rule("be above 0 and at most 1", lambda x: 0 < x <= 1)
+
+
+def _one_or_several(instance: object, attribute: Any, value: Any) -> None:
+    finite.each(instance, attribute, [value] if is_number(value) else value)
+
+
+@frozen
+class BrownianMotion(Level):
+    """`initial + drift * t + volatility * B(t)`, exact at the times at which it is posted."""
+
+    drift: float = field(default=0.0, validator=finite)
+    volatility: float = field(default=1.0, validator=non_negative)
+    initial: float = field(default=0.0, kw_only=True, validator=finite)
+    every: Period = field(default="month", kw_only=True, validator=period)
+
+    def running(self, port: Port) -> Process:
+        ticker = BrownianTicker(port, port.grid(self.every, 0.0))
+        ticker.adopt(self.initial, self.drift, self.volatility)
+        return ticker
+
+
+@frozen
+class CoxIngersollRoss(Level):
+    """The force of interest r follows dr = reversion (mean - r) dt + volatility √r dB, by its exact transition.
+
+    `initial` and `mean` are forces too. The amount posted is the annual effective rate, exp(r) - 1.
+    """
+
+    initial: float = field(kw_only=True, validator=fraction)
+    mean: float = field(kw_only=True, validator=_long_run_rate)
+    reversion: float = field(kw_only=True, validator=positive)
+    volatility: float = field(kw_only=True, validator=fraction)
+    every: Period = field(default="month", kw_only=True, validator=period)
+    code: str = field(default=codes.INTEREST_RATE, kw_only=True, validator=text)
+
+    def running(self, port: Port) -> Process:
+        ticker = SquareRootTicker(port, port.grid(self.every, 0.0))
+        central = central_plus_one = None
+        if self.volatility:
+            degrees = 4 * self.reversion * self.mean / self.volatility**2
+            central, central_plus_one = (Gamma(shape=each / 2, scale=2).sampler() for each in (degrees, degrees + 1))
+        ticker.adopt(self.initial, self.mean, self.reversion, self.volatility, central, central_plus_one)
+        return ticker
+
+
+@frozen
+class Autoregressive(Level):
+    """X(n) = mean + Σ coefficients[k] (X(n-1-k) - mean) + volatility Z(n), one step each `every`.
+
+    `initial` is the value at time zero and then those before it, one for each coefficient; by default the mean.
+    """
+
+    mean: float = field(kw_only=True, validator=finite)
+    coefficients: Any = field(kw_only=True, validator=_one_or_several)
+    volatility: float = field(kw_only=True, validator=non_negative)
+    initial: Any = field(default=None, kw_only=True, validator=optional(_one_or_several))
+    every: Period = field(default="year", kw_only=True, validator=period)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.coefficients:
+            refuse(self, "coefficients", "hold at least one number", self.coefficients)
+        if self.initial is not None and len(self.initial) != len(self.coefficients):
+            refuse(self, "initial", f"hold a value for each of the {len(self.coefficients)} coefficients", self.initial)
+
+    def running(self, port: Port) -> Process:
+        ticker = AutoregressiveTicker(port, port.grid(self.every, 0.0))
+        past: Sequence[float] = self.initial or [self.mean] * len(self.coefficients)
+        ticker.adopt(past, self.mean, self.coefficients, self.volatility)
+        return ticker
+
+
+@frozen
+class Diffusion(Level):
+    """dX = drift(t, X) dt + volatility(t, X) dB, in `steps` equal steps between one posting and the next.
+
+    Milstein's scheme needs the `slope` of the volatility in X. Left out, it is found by a difference.
+    """
+
+    drift: Coefficient = field(validator=_coefficient)
+    volatility: Coefficient = field(validator=_coefficient)
+    initial: float = field(kw_only=True, validator=finite)
+    scheme: str = field(default="euler", kw_only=True, validator=one_of("euler", "milstein"))
+    slope: Coefficient | None = field(default=None, kw_only=True, validator=optional(_coefficient))
+    steps: int = field(default=1, kw_only=True, validator=positive_whole)
+    every: Period = field(default="month", kw_only=True, validator=period)
+
+    def __attrs_post_init__(self) -> None:
+        if self.slope is not None and self.scheme == "euler":
+            refuse(self, "scheme", "be 'milstein' for slope to be used", self.scheme)
+
+    def running(self, port: Port) -> Process:
+        ticker = DiffusionTicker(port, port.grid(self.every, 0.0))
+        slope = (self.slope or self._difference) if self.scheme == "milstein" else None
+        ticker.adopt(self.initial, self.drift, self.volatility, slope, self.steps)
+        return ticker
+
+    def _difference(self, time: float, value: float) -> float:
+        # Upwards only, since a volatility such as a square root has no value below zero.
+        above = value + 1e-7 * max(abs(value), 1e-3 * (abs(self.initial) or 1.0))
+        return (self.volatility(time, above) - self.volatility(time, value)) / (above - value)

@@ -1,0 +1,95 @@
+"""Indices: random, given, or compounded from a rate."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from attrs import evolve, field, frozen
+
+from generators.economy.level import Level, yearly_rate
+from generators.economy.running import IndexTicker, PathTicker, check_level
+from timeline import Context, Event, Model, Select, codes
+from timeline.guards import Rule, finite, instance_of, positive, refuse, text
+from timeline.kernel.process import Process
+from timeline.run.port import Port
+from timeline.terms.calendar import Moment, Period, moments, period
+from timeline.terms.declaration import Declaration
+
+_log_volatility = Rule("be between 0 and 2", lambda x: 0 <= x <= 2)
+
+
+@frozen
+class Index(Level):
+    """A lognormal index, whose mean at time t is `initial * (1 + growth) ** t`.
+
+    `volatility` is the standard deviation of one year's change in its logarithm. With none it is certain.
+    """
+
+    growth: float = field(validator=yearly_rate)
+    volatility: float = field(default=0.0, validator=_log_volatility)
+    initial: float = field(default=1.0, kw_only=True, validator=positive)
+    every: Period = field(default="month", kw_only=True, validator=period)
+    code: str = field(default=codes.INDEX, kw_only=True, validator=text)
+
+    def running(self, port: Port) -> Process:
+        ticker = IndexTicker(port, port.grid(self.every, 0.0))
+        ticker.adopt(self.initial, math.log1p(self.growth) - self.volatility**2 / 2, self.volatility)
+        return ticker
+
+
+@frozen
+class FixedPath(Level):
+    """The same values in every realization, each from its time or date until the next. The last holds for ever."""
+
+    times: Sequence[Moment] = field(validator=moments)
+    values: Sequence[float] = field(validator=finite.each)
+    code: str = field(default=codes.INDEX, kw_only=True, validator=text)
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.values) != len(self.times):
+            refuse(self, "values", f"be as many as the {len(self.times)} times", len(self.values))
+        for at, value in enumerate(self.values):
+            check_level(self, f"values[{at}]", self.code, value)
+
+    def check(self, model: Model) -> None:
+        times = self._times(model)
+        for at in range(1, len(times)):
+            if times[at] <= times[at - 1]:
+                refuse(self, f"times[{at}]", f"be later than the one before, {self.times[at - 1]}", self.times[at])
+        if not times or times[0] > 0:
+            refuse(self, "times", "begin at or before the model's start", [str(when) for when in self.times[:1]])
+
+    def running(self, port: Port) -> Process:
+        times = self._times(port.model)
+        current = bisect_right(times, 0.0) - 1
+        return PathTicker(port, times[current:], self.values[current:])
+
+    def _times(self, model: Model) -> list[float]:
+        return [model.calendar.time(when, self, f"times[{at}]") for at, when in enumerate(self.times)]
+
+
+@frozen
+class Compounded(Level):
+    """An index that grows `at` the annual effective rate that another component posts, and is posted along with it."""
+
+    at: Select = field(validator=instance_of(Select, "a Select, such as Select('INT')"))
+    initial: float = field(default=1.0, kw_only=True, validator=positive)
+    code: str = field(default=codes.INDEX, kw_only=True, validator=text)
+
+    def declare(self, model: Model) -> Declaration:
+        output = evolve(super().declare(model).outputs[0], inherits=True)
+        return Declaration((output,), (self.at,), listens_term="at")
+
+    def check(self, model: Model) -> None:
+        found = [(entry.source, entry.output.code) for entry in model.catalogue.matching(self.at)]
+        if len(found) > 1 or found[0][0] == self.name or self.at.above > -math.inf:
+            refuse(self, "at", "select all of one other series", self.at, f" (it matches {found})")
+
+    def start(self, context: Context) -> None:
+        context.state.value, context.state.rate, context.state.since = self.initial, 0.0, 0.0
+
+    def on_event(self, context: Context, event: Event) -> None:
+        state = context.state
+        state.value *= (1 + state.rate) ** (event.time - state.since)
+        state.rate, state.since = check_level(self, "its rate", codes.INTEREST_RATE, event.amount), event.time
+        context.emit(self.code, state.value)
