@@ -346,8 +346,8 @@ class Scheduled(Alarm):
     """An event or alarm that a component has scheduled: its `time`, `note`, `cause`, and if it is `waiting`."""
 
     def __init__(self, context: Context, phase: int, reach: int, cause: Event | None, note: Any) -> None:
-        self.prepare(context._process.source, phase, reach)
         self.context = context
+        self.prepare(self.context._process.source, phase, reach)
         self.cause = cause
         self.note = note
         self.count = 0
