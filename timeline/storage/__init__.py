@@ -1,0 +1,1 @@
+"""What outlasts a run: descriptions of models, and results on disk."""
