@@ -1,0 +1,1 @@
+"""Blocks of life policies, and their mortality."""
