@@ -79,6 +79,7 @@ class Lives(Component):
     within_year: str = field(default="constant force", kw_only=True, validator=one_of("constant force", "uniform"))
     ids: Sequence[Hashable] | None = field(default=None, kw_only=True, validator=optional(_ids))
     tags: Any = field(default=None, kw_only=True, validator=tagset)
+    _columns: dict[str, Array] = field(factory=dict, init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         given = [term for term in ("q", "ages", "table") if getattr(self, term) is not None]
@@ -128,7 +129,7 @@ class Lives(Component):
     def check(self, model: Model) -> None:
         covered = self._years_covered(model)
         if self.table is not None and self.table.q[-1] < 1:
-            reached = np.asarray(self.ages) + covered
+            reached = self.column("ages") + covered
             for at in np.flatnonzero(reached > self.table.end + 1e-9)[:1]:
                 rule = f"reach age {reached[at]:g}, as life {self._id(int(at))!r} may, or end with a q of 1"
                 refuse(self, "table", rule, self.table)
@@ -137,9 +138,13 @@ class Lives(Component):
         drawn = self.factor.running(port) if isinstance(self.factor, Distribution) else None
         return Deaths(port, self._hazards(port.model), drawn)
 
-    def fixed_factors(self) -> Array:
-        factor = 1.0 if isinstance(self.factor, Distribution) else self.factor
-        return np.broadcast_to(factor, len(self.face_amounts))
+    def column(self, term: str) -> Array:
+        """A term with a number for each life. A drawn factor counts as 1."""
+        if term not in self._columns:
+            given = getattr(self, term)
+            values = np.asarray(1.0 if isinstance(given, Distribution) else given)
+            self._columns[term] = np.broadcast_to(values, len(self.face_amounts))
+        return self._columns[term]
 
     def describe(self, row: int, time: float) -> dict[str, Any]:
         """The details of a death."""
@@ -157,11 +162,11 @@ class Lives(Component):
     def _hazards(self, model: Model) -> Array:
         years, uniform = self._years_covered(model), self.within_year == "uniform"
         if self.table is None:
-            hazards = hazard_over(years, np.asarray(self.q), uniform)
+            hazards = hazard_over(years, self.column("q"), uniform)
         else:
-            ages = np.asarray(self.ages)
+            ages = self.column("ages")
             hazards = self.table.hazard_to(ages + years, uniform) - self.table.hazard_to(ages, uniform)
-        return np.asarray(np.maximum(hazards, 0) * self.fixed_factors())
+        return np.asarray(np.maximum(hazards, 0) * self.column("factor"))
 
 
 @frozen

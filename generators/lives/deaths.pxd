@@ -8,33 +8,38 @@ from timeline.kernel.process cimport Process
 from timeline.kernel.stream cimport Stream
 from timeline.kernel.tally cimport Tally
 
-cdef double NO_DEATH
+cdef double NO_DEATH, LIKELY
+cdef Py_ssize_t CROWDED
 
 
 cdef class Deaths(Process):
-    cdef object _block, _times_to_sort, _order_to_fill
+    cdef object _block
     cdef Stream _stream, _factor_stream
     cdef Channel _paid
     cdef Sampler _factor
     cdef Posting _drawn
-    cdef bint _uniform, _by_age
-    cdef double _length, _marks_a_unit
-    cdef Py_ssize_t _mortal, _count, _told
-    cdef double[::1] _faces, _scales, _starts, _forces, _ages, _entries, _birthdays, _times
-    cdef long long[::1] _rows, _guide, _lives, _order
+    cdef bint _uniform, _by_age, _steady
+    cdef Py_ssize_t _count, _told
+    cdef double[::1] _hazards_and_faces, _slots, _lengths, _factors, _forces, _ages, _entries, _birthdays
+    cdef double[::1] _times, _in_order, _hazards, _faces
+    cdef long long[::1] _rows, _edges, _lives, _order, _buckets, _places
 
-    @cython.locals(factor=double, stretch=double, reached=double, life=Py_ssize_t)
+    @cython.locals(factor=double)
     cpdef start(self)
-    @cython.locals(mark=Py_ssize_t, low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
-    cdef Py_ssize_t _life_at(self, double reached) except -1
-    @cython.locals(time=double)
-    cdef _note(self, Py_ssize_t life, double hazard)
+    @cython.locals(struck=Py_ssize_t, life=Py_ssize_t, band=Py_ssize_t, last=Py_ssize_t, place=Py_ssize_t)
+    @cython.locals(stretch=double, reached=double, slot=double, length=double)
+    cdef Py_ssize_t _strike(self, double factor) except -1
+    @cython.locals(at=Py_ssize_t, life=Py_ssize_t, count=Py_ssize_t, borne=double, age=double)
+    cdef _find_deaths(self, Py_ssize_t struck)
+    @cython.locals(buckets=Py_ssize_t, bucket=Py_ssize_t, at=Py_ssize_t, place=Py_ssize_t, hole=Py_ssize_t)
+    @cython.locals(filled=Py_ssize_t, most=Py_ssize_t, size=Py_ssize_t, a_year=double, time=double)
+    cdef _sort(self)
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
     cdef double _age_at(self, double hazard) except? -1
     @cython.locals(years=double)
     cdef double _years_to_bear(self, double hazard, double force) except? -1
     cdef double _next_time(self) except? -1
-    @cython.locals(life=Py_ssize_t, face=double, now=double, claim=Claim)
+    @cython.locals(at=Py_ssize_t, face=double, now=double, claim=Claim)
     cpdef double ring(self) except? -1
 
 

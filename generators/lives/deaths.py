@@ -1,13 +1,14 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """The running state of a block of lives, which skips from one death to the next.
 
-Each life's hazard up to the end of its cover is a length, and the lengths are laid end to end. An exponential
-draw is walked along them. The life in which it runs out dies, the distance into that life says when, and a new
-draw starts from the next life. Since the exponential has no memory, each life is an independent trial. This is
-Robbins's geometric skip, taken across the lives of one realization so that any realization can be replayed.
+A life dies if a Poisson point falls within its hazard up to the end of its cover, and the first such point says
+when. Lives of nearly equal hazard form a band, in which each has a slot as wide as the largest, and exponential
+steps are taken along the slots. A division then finds the life, and a point in the spare part of a slot is
+passed over. So each life is exactly an independent trial. This is Robbins's skip, taken across the lives of one
+realization so that any realization can be replayed.
 """
 
 import math
-from array import array
 from typing import Any
 
 import numpy as np
@@ -25,15 +26,19 @@ from timeline.report import Array
 from timeline.run.port import Port
 
 NO_DEATH = math.inf
+BANDS_A_DOUBLING = 6
+FAINT = 2.0**-24  # smaller hazards share one band
+CROWDED = 32
+LIKELY = 0.5  # above this hazard, a draw for each life is no dearer than skipping
 
 
-def _doubles(values: Any) -> "array[float]":
-    """The interpreter reads plain floats from these, where a NumPy array would give it NumPy's own."""
-    return array("d", np.asarray(values, dtype=np.float64).tobytes())
+def _doubles(values: Any) -> Any:
+    """The interpreter reads plain floats from a memoryview, where a NumPy array would give it NumPy's own."""
+    return memoryview(np.require(values, np.float64, ["C", "W"]))
 
 
-def _integers(values: Any) -> "array[int]":
-    return array("q", np.asarray(values, dtype=np.int64).tobytes())
+def _integers(values: Any) -> Any:
+    return memoryview(np.require(values, np.int64, ["C", "W"]))
 
 
 class Deaths(Process):
@@ -52,38 +57,39 @@ class Deaths(Process):
             self._drawn = Posting(port.channel(codes.PARAMETER, block.tags), 1.0, Phase.LEVEL, Reach.WITHIN)
             self._drawn.details = {"parameter": "factor"}
 
-        # Shortest first, so that no length is lost in the rounding of a long sum. Certain deaths come last.
-        rows = np.argsort(hazards, kind="stable")[np.count_nonzero(hazards == 0) :]
+        rows = self._lay_out(hazards)
         self._rows = _integers(rows)
-        self._faces = _doubles(np.asarray(block.face_amounts)[rows])
-        self._scales = _doubles(block.fixed_factors()[rows])
-        self._lay_out(hazards[rows][np.isfinite(hazards[rows])])
+        # Side by side, since fetching a life from memory is most of the cost of its death.
+        self._hazards_and_faces = _doubles(np.column_stack([hazards[rows], block.column("face_amounts")[rows]]).ravel())
         self._by_age = block.table is not None
+        self._steady = not (self._by_age or self._uniform or block.expiries or np.isinf(hazards).any())
+        if not self._steady:
+            self._factors = _doubles(block.column("factor")[rows])
+            self._forces = _doubles(force_of(np.array(block.table.q) if self._by_age else block.column("q")[rows]))
         if self._by_age:
-            ages = np.asarray(block.ages)[rows]
-            self._ages = _doubles(ages - block.table.first_age)
-            self._entries = _doubles(block.table.hazard_to(ages, self._uniform))
-            self._birthdays = _doubles(block.table.hazard_to(np.arange(block.table.first_age, block.table.end), False))
-            self._forces = _doubles(force_of(np.array(block.table.q)))
-        else:
-            self._forces = _doubles(force_of(np.broadcast_to(block.q, hazards.shape)[rows]))
+            table, ages = block.table, block.column("ages")[rows]
+            self._ages = _doubles(ages - table.first_age)
+            self._entries = _doubles(table.hazard_to(ages, self._uniform))
+            self._birthdays = _doubles(table.hazard_to(np.arange(table.first_age, table.end), False))
 
-        self._lives = _integers(np.zeros(len(rows)))
-        self._times = times = _doubles(np.zeros(len(rows)))
-        self._order = order = _integers(np.zeros(len(rows)))
-        self._times_to_sort, self._order_to_fill = np.asarray(times), np.asarray(order)
+        # The deaths of the realization in progress.
+        self._lives, self._order, self._buckets = map(_integers, np.empty((3, len(rows)), np.int64))
+        self._places = _integers(np.empty(2 * len(rows) + 1, np.int64))
+        self._times, self._in_order, self._hazards, self._faces = map(_doubles, np.empty((4, len(rows))))
 
-    def _lay_out(self, lengths: Array) -> None:
-        """`_guide[k]` is the life that holds the k-th of some evenly spaced marks, which spares a long search."""
-        starts = np.concatenate([[0.0], np.cumsum(lengths)])
-        marks = len(lengths) // 2 + 1
-        self._starts = _doubles(starts)
-        self._mortal = len(lengths)
-        self._length = float(starts[-1])
-        self._marks_a_unit = marks / max(self._length, 1e-100)
-        # By the very product that `_life_at` rounds, so that the two agree at every edge.
-        mark_of = np.floor(starts[1:] * self._marks_a_unit)
-        self._guide = _integers(np.searchsorted(mark_of, np.arange(marks + 2)))
+    def _lay_out(self, hazards: Array) -> Any:
+        """Make the bands, and give the rows of the lives that can die: band by band, then the likely ones."""
+        rows = np.flatnonzero(hazards)
+        mantissas, exponents = np.frexp(np.clip(hazards[rows], FAINT, LIKELY))
+        bands = np.floor((exponents + 2 * mantissas) * BANDS_A_DOUBLING).astype(np.int16)
+        order = np.argsort(bands, kind="stable")
+        rows, bands = rows[order], bands[order]
+        unlikely = np.count_nonzero(hazards[rows] < LIKELY)
+        firsts = np.flatnonzero(np.diff(bands[:unlikely], prepend=np.iinfo(np.int16).min // 2))
+        slots = np.maximum.reduceat(hazards[rows[:unlikely]], firsts)
+        edges = np.append(firsts, unlikely)
+        self._edges, self._slots, self._lengths = _integers(edges), _doubles(slots), _doubles(slots * np.diff(edges))
+        return rows
 
     def start(self) -> None:
         factor = 1.0
@@ -93,42 +99,87 @@ class Deaths(Process):
                 positive.check(self._block, "a drawn factor", factor)
             self._drawn.amount = factor
             self.clock.set(self._drawn, 0.0)
-        self._count = self._told = 0
-        stretch = 1 / factor
-        reached = self._stream.exponential() * stretch
-        while reached < self._length:
-            life = self._life_at(reached)
-            self._note(life, reached - self._starts[life])
-            reached = self._starts[life + 1] + self._stream.exponential() * stretch
-        for life in range(self._mortal, len(self._faces)):
-            self._note(life, self._stream.exponential() * stretch)
-        if self._count > 1:
-            self._order_to_fill[: self._count] = self._times_to_sort[: self._count].argsort()
-        elif self._count:
-            self._order[0] = 0
+        self._find_deaths(self._strike(factor))
+        self._sort()
+        self._told = 0
         self.clock.set(self, self._next_time())
 
-    def _life_at(self, reached: float) -> int:
-        mark = int(reached * self._marks_a_unit)
-        low, high = self._guide[mark], self._guide[mark + 1]
-        while low < high:
-            middle = (low + high) >> 1
-            if reached < self._starts[middle + 1]:
-                high = middle
-            else:
-                low = middle + 1
-        return low
+    def _strike(self, factor: float) -> int:
+        """Note each life whose slot has a point, and how far in the first lies. Gives their number."""
+        struck, life, band = 0, -1, 0
+        stretch = 1 / factor
+        reached = self._stream.exponential() * stretch
+        while band < len(self._slots) and self._slots[band] * factor < LIKELY:
+            slot, length, last = self._slots[band], self._lengths[band], self._edges[band + 1] - 1
+            while reached < length:
+                place = int(reached / slot)
+                if life < self._edges[band] + place <= last:
+                    life = self._edges[band] + place
+                    self._lives[struck] = life
+                    self._times[struck] = max(reached - place * slot, 0.0)
+                    struck += 1
+                reached += self._stream.exponential() * stretch
+            reached -= length
+            band += 1
+        for life in range(self._edges[band], len(self._rows)):
+            self._lives[struck] = life
+            self._times[struck] = self._stream.exponential() * stretch
+            struck += 1
+        return struck
 
-    def _note(self, life: int, hazard: float) -> None:
-        """The life dies once it has borne this much hazard."""
-        hazard /= self._scales[life]
-        if self._by_age:
-            time = max(self._age_at(self._entries[life] + hazard) - self._ages[life], 0.0)
-        else:
-            time = self._years_to_bear(hazard, self._forces[life])
-        self._lives[self._count] = life
-        self._times[self._count] = time
-        self._count += 1
+    def _find_deaths(self, struck: int) -> None:
+        """Keep the lives that were struck within their own hazard, and turn that distance into a time."""
+        for at in range(struck):  # on its own, so that the processor fetches many lives at once
+            self._hazards[at] = self._hazards_and_faces[2 * self._lives[at]]
+            self._faces[at] = self._hazards_and_faces[2 * self._lives[at] + 1]
+        count = 0
+        for at in range(struck):
+            borne, life = self._times[at], self._lives[at]
+            if borne < self._hazards[at]:
+                if self._steady:
+                    self._times[count] = borne / self._hazards[at] * self.clock.horizon
+                elif self._by_age:
+                    age = self._age_at(self._entries[life] + borne / self._factors[life])
+                    self._times[count] = max(age - self._ages[life], 0.0)
+                else:
+                    self._times[count] = self._years_to_bear(borne / self._factors[life], self._forces[life])
+                self._lives[count] = life
+                self._faces[count] = self._faces[at]
+                count += 1
+        self._count = count
+
+    def _sort(self) -> None:
+        """Deaths are spread over the horizon, so dealing them into buckets leaves little for insertion to do."""
+        buckets = 2 * self._count
+        a_year = buckets / self.clock.horizon
+        for bucket in range(buckets + 1):
+            self._places[bucket] = 0
+        for at in range(self._count):
+            bucket = int(min(self._times[at] * a_year, buckets))
+            self._buckets[at] = bucket
+            self._places[bucket] += 1
+        filled = most = 0
+        for bucket in range(buckets + 1):
+            size = self._places[bucket]
+            self._places[bucket] = filled
+            filled += size
+            most = max(most, size)
+        if most > CROWDED:
+            order = np.asarray(self._times)[: self._count].argsort(kind="stable")
+            np.asarray(self._order)[: self._count] = order
+            np.asarray(self._in_order)[: self._count] = np.asarray(self._times)[order]
+            return
+        for at in range(self._count):
+            place = self._places[self._buckets[at]]
+            self._places[self._buckets[at]] = place + 1
+            self._order[place] = at
+            self._in_order[place] = self._times[at]
+        for place in range(1, self._count):
+            time, at, hole = self._in_order[place], self._order[place], place
+            while hole and self._in_order[hole - 1] > time:
+                self._in_order[hole], self._order[hole] = self._in_order[hole - 1], self._order[hole - 1]
+                hole -= 1
+            self._in_order[hole], self._order[hole] = time, at
 
     def _age_at(self, hazard: float) -> float:
         low, high = 0, len(self._birthdays) - 1
@@ -151,24 +202,24 @@ class Deaths(Process):
         return years + math.expm1(-max(hazard - years * force, 0.0)) / math.expm1(-force)
 
     def _next_time(self) -> float:
-        return self._times[self._order[self._told]] if self._told < self._count else NO_DEATH
+        return self._in_order[self._told] if self._told < self._count else NO_DEATH
 
     def ring(self) -> float:
-        life = self._lives[self._order[self._told]]
-        face = self._faces[life]
+        at = self._order[self._told]
+        face = self._faces[at]
         if face > self._paid.watched_above:
             now = self.clock.now
             claim = Claim.__new__(Claim)
             claim.fill(self.clock.count, now, now, False)
             claim.policy_limit = face
-            self._paid.publish(face, None, claim, self._block.describe(self._rows[life], now))
+            self._paid.publish(face, None, claim, self._block.describe(self._rows[self._lives[at]], now))
         else:
             self._paid.record(face)
         self._told += 1
         return self._next_time()
 
     def preview(self) -> tuple[str | None, float | None, Any]:
-        return self._paid.code, self._faces[self._lives[self._order[self._told]]], None
+        return self._paid.code, self._faces[self._order[self._told]], None
 
 
 class ClaimsTally(Tally):

@@ -18,8 +18,10 @@ def force_of(q: Array) -> Array:
 
 def hazard_over(years: Array, q: Array, uniform: bool) -> Array:
     """-log of the chance of living for `years` at the yearly rate q. A q of 1 is always spread uniformly."""
-    whole_years, part = np.divmod(years, 1.0)
     force = force_of(q)
+    if not uniform and np.all(q < 1):
+        return years * force
+    whole_years, part = np.divmod(years, 1.0)
     with np.errstate(invalid="ignore"):  # no years at an infinite force
         in_part = np.where(uniform | (q == 1), force_of(part * q), part * force)
         return np.asarray(np.where(whole_years > 0, whole_years * force, 0.0) + in_part)
