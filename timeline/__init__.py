@@ -3,11 +3,12 @@
 from timeline.mode import COMPILED  # isort: skip  (first: it decides how the other modules are loaded)
 
 from timeline import codes
+from timeline.batch.digest import Digest
 from timeline.batch.results import Results
 from timeline.claims import Claim
 from timeline.door.component import Component
 from timeline.door.context import Context, Scheduled
-from timeline.errors import ModelError, ModelWarning, RunawayError
+from timeline.errors import ModelError, ModelWarning, RunawayError, WorkerError
 from timeline.kernel.event import Event
 from timeline.kernel.order import Phase
 from timeline.model import Model
@@ -22,6 +23,7 @@ __all__ = [
     "Claim",
     "Component",
     "Context",
+    "Digest",
     "Event",
     "History",
     "Model",
@@ -35,5 +37,6 @@ __all__ = [
     "RunawayError",
     "Scheduled",
     "Select",
+    "WorkerError",
     "codes",
 ]

@@ -11,3 +11,11 @@ class RunawayError(RuntimeError):
 
 class ModelWarning(UserWarning):
     """The model runs, but a figure from it may not mean what it seems to."""
+
+
+class WorkerError(RuntimeError):
+    """Workers could not run a batch. `killed` says that they died trying."""
+
+    def __init__(self, message: str, killed: bool = False) -> None:
+        super().__init__(message)
+        self.killed = killed

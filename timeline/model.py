@@ -4,15 +4,20 @@ import secrets
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from os import PathLike
 from typing import Any
 
 from attrs import evolve, field, frozen
 
 from timeline import codes
-from timeline.batch.results import Results
-from timeline.batch.simulation import simulate
+from timeline.batch.checkpoint import saved_seed
+from timeline.batch.digest import Digest, Sketches
+from timeline.batch.plan import Plan
+from timeline.batch.results import Results, Rows
+from timeline.batch.simulation import Options, Workers, run_batch
 from timeline.door.component import Component
 from timeline.guards import WholeRule, positive, refuse, suggest, whole
+from timeline.kernel.sampling import SAMPLINGS
 from timeline.report import Report
 from timeline.run.realization import Realization
 from timeline.terms.calendar import Calendar, Moment, check_moment
@@ -21,10 +26,18 @@ from timeline.terms.declaration import Declaration, Output
 from timeline.terms.parts import uncertain_terms
 
 _index = WholeRule("be a whole number from 0 to 2**53", lambda x: 0 <= x <= 2**53)
-_limit = WholeRule("be a whole number from 1 to 2**53", lambda x: 1 <= x <= 2**53)
+_count = WholeRule("be a whole number from 1 to 2**53", lambda x: 1 <= x <= 2**53)
 
 
-def _seed(seed: int | None) -> int:
+def _sampling(sampling: str) -> str:
+    if sampling not in SAMPLINGS:
+        refuse("Model", "sampling", f"be one of {', '.join(map(repr, SAMPLINGS))}", sampling)
+    return sampling
+
+
+def _seed(seed: int | None, checkpoint: str | PathLike[str] | None = None) -> int:
+    if seed is None and checkpoint is not None:
+        seed = saved_seed(checkpoint)
     return secrets.randbits(53) if seed is None else whole.check("Model", "seed", seed)
 
 
@@ -73,8 +86,8 @@ class Model:
             refuse("Model", "start", "be a date", start)
         keep("calendar", Calendar(first_day))
         keep("horizon", positive.check("Model", "horizon", self.calendar.time(horizon, "Model", "horizon")))
-        keep("max_events", _limit.check("Model", "max_events", max_events))
-        keep("max_cascade", _limit.check("Model", "max_cascade", max_cascade))
+        keep("max_events", _count.check("Model", "max_events", max_events))
+        keep("max_cascade", _count.check("Model", "max_cascade", max_cascade))
         keep("components", tuple(sorted(_flatten(components), key=lambda component: component.name)))
         for name, count in Counter(component.name for component in self.components).items():
             if count > 1:
@@ -89,8 +102,10 @@ class Model:
 
     def _declaration(self, component: Component) -> Declaration:
         declaration = component.declare(self)
-        if uncertain_terms(component) and all(output.code != codes.PARAMETER for output in declaration.outputs):
-            return evolve(declaration, outputs=(*declaration.outputs, Output(codes.PARAMETER, inherits=False)))
+        if terms := uncertain_terms(component):
+            names = next((term.parameter_names(component) for term in terms if hasattr(term, "parameter_names")), ())
+            drawn = Output(codes.PARAMETER, inherits=False, tags={"parameter": names} if names else {})
+            return evolve(declaration, outputs=(*declaration.outputs, drawn))
         return declaration
 
     def __getitem__(self, name: str) -> Component:
@@ -104,9 +119,9 @@ class Model:
     def start(self) -> datetime | None:
         return self.calendar.start
 
-    def realize(self, seed: int | None = None, index: int = 0) -> Realization:
+    def realize(self, seed: int | None = None, index: int = 0, *, sampling: str = "random") -> Realization:
         """Realization `index` of `seed`, at time zero. With no seed, one is drawn and kept as `.seed`."""
-        return Realization(self, _seed(seed), _index.check("Model", "index", index))
+        return Realization(self, _seed(seed), _index.check("Model", "index", index), _sampling(sampling))
 
     def simulate(
         self,
@@ -114,16 +129,41 @@ class Model:
         reports: Mapping[str, Report],
         *,
         seed: int | None = None,
-        workers: int | None = None,
+        workers: Workers = None,
         progress: bool | None = None,
+        sampling: str = "random",
+        checkpoint: str | PathLike[str] | None = None,
+        self_check: bool = True,
     ) -> Results:
         """Run realizations 0, 1, 2, ... and keep the value of each report in each.
 
         seed: with none, one is drawn and kept as `results.seed`.
-        workers: local processes. The results do not depend on it.
+        workers: a number of local processes, or a Dask client. By default every core is used, if the job is long
+            enough to repay starting them. The results do not depend on it.
         progress: by default, a bar appears once a run has taken two seconds.
+        sampling: 'random', or the quasi-random 'sobol' or 'latin', which can make means more precise.
+        checkpoint: a folder in which finished realizations are saved, and from which the same call resumes.
+        self_check: run a few realizations again alone, and refuse the results if they differ.
         """
-        return simulate(self, realizations, reports, _seed(seed), workers, progress)
+        plan = Plan(self, reports, _seed(seed, checkpoint), _sampling(sampling))
+        rows = Rows(plan, _count.check("Model.simulate", "realizations", realizations))
+        return run_batch(rows, Options(workers, progress, checkpoint, self_check))
+
+    def summarize(
+        self,
+        realizations: int,
+        reports: Mapping[str, Report],
+        *,
+        seed: int | None = None,
+        workers: Workers = None,
+        progress: bool | None = None,
+        checkpoint: str | PathLike[str] | None = None,
+        self_check: bool = True,
+    ) -> Digest:
+        """`simulate` in constant memory: keep only summaries, and which realizations were the most extreme."""
+        plan = Plan(self, reports, _seed(seed, checkpoint))
+        sketches = Sketches(plan, _count.check("Model.summarize", "realizations", realizations))
+        return run_batch(sketches, Options(workers, progress, checkpoint, self_check))
 
     def __repr__(self) -> str:
         start = "" if self.start is None else f", start='{self.start.date()}'"

@@ -54,12 +54,14 @@ class Report(ABC):
         """Its value on one history: a float, or a pandas Series if it has cells."""
         return self.read(history.model, history.tally)
 
-    def read(self, model: "Model", tally_of: Callable[["Measure"], Tally]) -> Any:
-        """Its value from the present state of its measures' tallies."""
-        tallies = {measure: tally_of(measure) for measure in self.measures()}
-        row = self.combine(
-            {each: np.array([[tally.value(cell) for cell in range(tally.width)]]) for each, tally in tallies.items()}
-        )[0]
+    def read(self, model: "Model", tally_of: Callable[["Measure"], Tally], now: float | None = None) -> Any:
+        """Its value from the present state of its measures' tallies: at the end, or in mid-run at `now`."""
+
+        def cells_of(tally: Tally) -> Array:
+            cells = range(tally.width)
+            return np.array([[tally.value(cell) if now is None else tally.value_at(cell, now) for cell in cells]])
+
+        row = self.combine({measure: cells_of(tally_of(measure)) for measure in self.measures()})[0]
         if (cells := self.cells(model)) is None:
             return float(row[0])
         import pandas as pd

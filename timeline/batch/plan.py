@@ -30,7 +30,7 @@ class Column:
 class Plan:
     """A model, its reports and a seed: all that a worker needs."""
 
-    def __init__(self, model: "Model", reports: Mapping[str, Report], seed: int) -> None:
+    def __init__(self, model: "Model", reports: Mapping[str, Report], seed: int, sampling: str = "random") -> None:
         if not isinstance(reports, Mapping) or not reports:
             refuse("Model.simulate", "reports", "map names to reports, as {'gross': Total('DPL')}", reports)
         for name, report in reports.items():
@@ -44,6 +44,7 @@ class Plan:
         self.model = model
         self.reports = dict(reports)
         self.seed = seed
+        self.sampling = sampling
         self.measures = tuple(dict.fromkeys(each for report in reports.values() for each in report.measures()))
         for measure in self.measures:
             measure.checked_tally(model)
@@ -64,16 +65,17 @@ class Plan:
             refuse("Model.simulate", "the components that weight realizations", "agree on the weights", names)
         return distinct[0] if distinct else None
 
-    def allocate(self, realizations: int) -> dict[str, Array]:
-        return {name: np.empty((realizations, column.width)) for name, column in self.columns.items()}
+    @property
+    def width(self) -> int:
+        return sum(column.width for column in self.columns.values())
 
 
 class Runner:
     """An engine for a plan."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._engine = Engine(plan.model, plan.seed, logged=False)
+        self.plan = plan
+        self._engine = Engine(plan.model, plan.seed, plan.sampling, logged=False)
         self._tallies = [self._engine.track(measure) for measure in plan.measures]
         self._edges = np.cumsum([0] + [tally.width for tally in self._tallies])
         # About half a megabyte of cells at a time, which stays in the cache.
@@ -85,6 +87,6 @@ class Runner:
         self._engine.fill(cells, self._tallies, first)
         values = {
             measure: cells[start:stop].T
-            for measure, start, stop in zip(self._plan.measures, self._edges, self._edges[1:], strict=False)
+            for measure, start, stop in zip(self.plan.measures, self._edges, self._edges[1:], strict=False)
         }
-        return {name: report.combine(values) for name, report in self._plan.reports.items()}
+        return {name: report.combine(values) for name, report in self.plan.reports.items()}

@@ -1,15 +1,27 @@
 """The value of each report in each realization of a batch."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import os
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from timeline.batch.plan import Column
-from timeline.batch.sample import Sample
-from timeline.batch.summary import summarize
+import numpy as np
+
+from timeline.batch.collector import Collector, Saved
+from timeline.batch.outcome import Outcome, cell_labels
+from timeline.batch.plan import Column, Plan, Runner
+from timeline.batch.sample import Groups, Sample
+from timeline.batch.shares import Values
+from timeline.batch.simulation import Options, Workers, run_batch
 from timeline.errors import ModelError
-from timeline.guards import WholeRule, suggest
-from timeline.report import Array
+from timeline.guards import positive_whole, refuse, suggest
+from timeline.kernel.sampling import GROUPS
+from timeline.report import Array, Report
 from timeline.run.history import History
+from timeline.storage.atomic import FilePath
+from timeline.storage.description import Description, describe_model
+from timeline.storage.differences import require_same_model
+from timeline.storage.results_file import library_versions, load_results, save_results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +29,7 @@ if TYPE_CHECKING:
     from timeline.model import Model
 
 
-class Results:
+class Results(Outcome):
     """`results[name]` is a read-only NumPy array: a row for each realization and, if the report is split, a
     column for each of `results.columns[name].cells`.
 
@@ -31,11 +43,16 @@ class Results:
         seed: int,
         model: "Model | None",
         weights: Array | None = None,
+        *,
+        sampling: str = "random",
+        reports: Mapping[str, Report] | None = None,
     ) -> None:
         self.columns = dict(columns)
         self.seed = seed
         self.model = model
         self.weights = weights
+        self.sampling = sampling
+        self.reports = None if reports is None else dict(reports)
         self._arrays = {
             name: array.reshape(-1) if columns[name].cells is None else array for name, array in arrays.items()
         }
@@ -51,17 +68,14 @@ class Results:
     def __iter__(self) -> Iterator[str]:
         return iter(self._arrays)
 
-    def __len__(self) -> int:
-        return self.realizations
+    @cached_property
+    def groups(self) -> Groups | None:
+        """The independent replicate that each realization of a quasi-random batch belongs to; else None."""
+        return None if self.sampling == "random" else np.arange(self.realizations) % GROUPS
 
     def samples(self) -> Iterator[tuple[str, str, Sample]]:
-        """A label, the report's name and the sample, for each report or each of its cells."""
-        for name, array in self._arrays.items():
-            if (cells := self.columns[name].cells) is None:
-                yield name, name, Sample(array, self.weights)
-            else:
-                for at, cell in enumerate(cells):
-                    yield f"{name}[{cell}]", name, Sample(array[:, at], self.weights)
+        for label, name, at in cell_labels(self.columns):
+            yield label, name, Sample(self[name].reshape(len(self), -1)[:, at], self.weights, self.groups)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each realization, and a column for each report or each of its cells."""
@@ -69,18 +83,103 @@ class Results:
 
         return pd.DataFrame({label: sample.values for label, _, sample in self.samples()}).rename_axis("realization")
 
-    def summary(
-        self, quantiles: Sequence[float] = (0.5, 0.9, 0.99, 0.995), tvar: Sequence[float] = (0.99,)
-    ) -> "pd.DataFrame":
-        """A row for each report: its mean with the standard error, sd, quantiles, and TVaR of the upper tail."""
-        return summarize(self, quantiles, tvar)
+    @cached_property
+    def description(self) -> Description | None:
+        """The model as plain data, which is saved with the results."""
+        return None if self.model is None else describe_model(self.model)
 
-    def replay(self, index: int) -> History:
-        """Run one realization again, keeping every event."""
-        if self.model is None:
-            raise ModelError("Results.replay: these results have no model to run")
-        in_batch = WholeRule(f"be a whole number from 0 to {self.realizations - 1}", lambda x: 0 <= x < len(self))
-        return self.model.realize(self.seed, in_batch.check("Results.replay", "index", index)).finish()
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        """Of Python and the libraries that made the results."""
+        return library_versions()
 
-    def __repr__(self) -> str:
-        return f"<Results of {self.realizations:,} realizations, seed {self.seed}: {', '.join(self._arrays)}>"
+    def save(self, path: FilePath) -> None:
+        """Write a Parquet file, all at once or not at all."""
+        save_results(self, path, {"sampling": self.sampling})
+
+    @classmethod
+    def load(cls, path: FilePath, model: "Model | None" = None) -> "Results":
+        """Read saved results. With the `model` that gave them they can be replayed; any other is refused."""
+        return load_results(path, model)
+
+    def replay(self, index: int, model: "Model | None" = None) -> History:
+        """Run one realization again, keeping every event. Loaded results need their `model`, here or in `load`."""
+        if model is None:
+            return super().replay(index)
+        require_same_model("Results.replay", self.description or {}, model)
+        return self._replay(index, model)
+
+    def extend(
+        self,
+        more: int,
+        *,
+        reports: Mapping[str, Report] | None = None,
+        workers: Workers = None,
+        progress: bool | None = None,
+    ) -> "Results":
+        """New results with `more` realizations, the same as those of the longer run.
+
+        Loaded results must be given their `reports` again.
+        """
+        if reports is None and self.reports is None:
+            raise ModelError("Results.extend: loaded results need their reports; give them as extend(reports=...)")
+        plan = Plan(self._model("extend"), reports or self.reports or {}, self.seed, self.sampling)
+        if reports is not None:
+            last = Runner(plan).run(len(self) - 1, 1)
+            if plan.columns != self.columns or any(last[name].tobytes() != self[name][-1].tobytes() for name in self):
+                written = {name: column.description for name, column in self.columns.items()}
+                refuse("Results.extend", "reports", f"be those that gave these results, {written}", reports)
+        rows = Rows(plan, len(self) + positive_whole.check("Results.extend", "more", more))
+        rows.add(0, len(self), {name: self[name].reshape(len(self), -1) for name in self})
+        return run_batch(rows, Options(workers, progress))
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):
+        return float("inf")
+
+
+class Rows(Collector[Results]):
+    """Keeps every value."""
+
+    kind = "results"
+
+    def __init__(self, plan: Plan, realizations: int) -> None:
+        super().__init__(plan, realizations)
+        if (size := 8 * realizations * plan.width) > _memory():
+            hint = f" (they need {size / 1e9:,.0f} GB; Model.summarize keeps a digest in constant memory)"
+            refuse("Model.simulate", "realizations", "have results that fit in memory", realizations, hint)
+        self._weights = plan.weights(realizations)
+        self._arrays = {name: np.empty((realizations, column.width)) for name, column in plan.columns.items()}
+
+    @staticmethod
+    def pack(pieces: Iterator[tuple[int, Values]]) -> Values:
+        all_values = [values for _, values in pieces]
+        if len(all_values) == 1:
+            return all_values[0]
+        return {name: np.concatenate([values[name] for values in all_values]) for name in all_values[0]}
+
+    def add(self, first: int, count: int, packed: Values) -> None:
+        count = min(count, self.realizations - first)
+        for name, array in self._arrays.items():
+            array[first : first + count] = packed[name][:count]
+        self.done = first + count
+
+    def most_in_share(self) -> int:
+        return max(2**20 // self.plan.width, 1)
+
+    def to_save(self, first: int) -> tuple[int, Saved]:
+        return first, {str(at): array[first : self.done] for at, array in enumerate(self._arrays.values())}
+
+    def restore(self, first: int, stop: int, saved: Saved) -> None:
+        self.add(first, stop - first, {name: saved[str(at)] for at, name in enumerate(self._arrays)})
+
+    def outcome(self) -> Results:
+        plan = self.plan
+        arrays = {name: array[: self.done] for name, array in self._arrays.items()}
+        weights = None if self._weights is None else self._weights[: self.done]
+        return Results(
+            arrays, plan.columns, plan.seed, plan.model, weights, sampling=plan.sampling, reports=plan.reports
+        )

@@ -6,8 +6,10 @@ taking a part of a realization where the tail is not a whole number of them.
 
 import math
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timeline.guards import Rule
 from timeline.report import Array
@@ -15,14 +17,25 @@ from timeline.report import Array
 probability = Rule("be at least 0 and below 1", lambda p: 0 <= p < 1)
 
 # Ranks are compared with this much slack, in realizations, so that 1% of 100 is one of them and not 1.000...01.
-_SLACK = 1e-6
+RANK_SLACK = 1e-6
+
+
+Groups: TypeAlias = NDArray[np.intp]
 
 
 class Sample:
-    def __init__(self, values: Array, weights: Array | None = None) -> None:
+    """`groups` numbers the independent replicate that each realization of a quasi-random batch belongs to."""
+
+    def __init__(self, values: Array, weights: Array | None = None, groups: Groups | None = None) -> None:
+        self.groups = groups
         self.values = np.asarray(values, dtype=float)
         self.size = len(self.values)
         self.weights = None if weights is None else weights * (self.size / weights.sum())
+
+    @property
+    def undefined(self) -> int:
+        """How many values are NaN or infinite."""
+        return int(np.count_nonzero(~np.isfinite(self.values)))
 
     @cached_property
     def mean(self) -> float:
@@ -35,18 +48,23 @@ class Sample:
 
     @property
     def standard_error(self) -> float:
-        """Of the mean, taking the realizations as independent."""
+        """Of the mean: from the spread between groups if there are any, else between realizations."""
+        if self.groups is not None:
+            deviations = self.values - self.mean
+            totals = np.bincount(self.groups, deviations if self.weights is None else deviations * self.weights)
+            count = len(totals)
+            return math.sqrt((totals**2).sum() * count / (count - 1)) / self.size if count > 1 else math.nan
         return self._root_mean_square(None if self.weights is None else self.weights**2) / math.sqrt(self.size)
 
     def resolves(self, p: float) -> bool:
         """Whether the tail beyond `p` holds the worst realization whole. If not, the data cannot speak of it."""
-        return bool(self._tail(p) >= self._worst_first[1][0] - _SLACK)
+        return bool(self._tail(p) >= self._worst_first[1][0] - RANK_SLACK)
 
     def var(self, p: float) -> float:
         if not self.resolves(p):
             return math.nan
         values, ranks = self._worst_first
-        return float(values[min(int(np.searchsorted(ranks, self._tail(p) + _SLACK)), len(values) - 1)])
+        return float(values[min(int(np.searchsorted(ranks, self._tail(p) + RANK_SLACK)), len(values) - 1)])
 
     def tvar(self, p: float) -> float:
         if not self.resolves(p):
@@ -54,7 +72,7 @@ class Sample:
         threshold = self.var(p)
         excess = np.average(np.maximum(self.values - threshold, 0), weights=self.weights) * self.size
         tail = self._tail(p)
-        return float(threshold + excess / (round(tail) if abs(tail - round(tail)) < _SLACK else tail))
+        return float(threshold + excess / (round(tail) if abs(tail - round(tail)) < RANK_SLACK else tail))
 
     def _tail(self, p: float) -> float:
         return (1 - probability.check("A quantile", "its probability", p)) * self.size

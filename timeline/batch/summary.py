@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from timeline.batch.sample import probability
 
 if TYPE_CHECKING:
-    from timeline.batch.results import Results
+    from timeline.batch.outcome import Outcome
     from timeline.batch.table import Table
 
 
@@ -33,7 +31,7 @@ def _caveats(name: str, tail_index: float, undefined: int) -> Iterator[str]:
         yield f"{name!r} rests on amounts with no finite variance: its sd and standard error understate the doubt."
 
 
-def summarize(results: "Results", quantiles: Sequence[float], tvar: Sequence[float]) -> "Table":
+def summarize(results: "Outcome", quantiles: Sequence[float], tvar: Sequence[float]) -> "Table":
     from timeline.batch.table import Table
 
     quantiles = probability.check_each("Results.summary", "quantiles", quantiles)
@@ -42,7 +40,7 @@ def summarize(results: "Results", quantiles: Sequence[float], tvar: Sequence[flo
     notes = [f"{results.realizations:,} realizations, seed {results.seed}; se is the standard error of the mean."]
     rows = {}
     for label, name, sample in results.samples():
-        undefined = int(np.count_nonzero(~np.isfinite(sample.values)))
+        undefined = sample.undefined
         tail_index = results.columns[name].tail_index
         notes += _caveats(name, tail_index, undefined)
         if undefined:

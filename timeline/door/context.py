@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from timeline.run.port import Port
 
 NOT_AGAIN = math.inf
+NONE_YET = float("nan")
 WITHIN, RUN_OFF, AS_NEEDED = Reach.WITHIN.value, Reach.RUN_OFF.value, Reach.AS_NEEDED.value
 INHERITED: Any = SimpleNamespace(cause="the event being handled")
 
@@ -230,7 +231,7 @@ class Context:
     ) -> float:
         """The amount of the most recent such event. If there is none yet: `default`, or without one an error."""
         series = self._port.series(code, source, tags, self._waiting_on())
-        return self._or_default(series.latest(math.nan), code, default)
+        return self._or_default(series.latest(NONE_YET), code, default)
 
     def value_at(
         self,
@@ -246,7 +247,7 @@ class Context:
         if when > self._clock.now:
             refuse(self._port.label, "a look-back", f"be to now ({self._clock.now}) or earlier", when)
         series = self._port.series(code, source, tags, self._waiting_on())
-        return self._or_default(series.as_of(when, math.nan), code, default)
+        return self._or_default(series.as_of(when, NONE_YET), code, default)
 
     def so_far(self, report: Report) -> Any:
         """Any report, on the events up to now."""

@@ -2,17 +2,23 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport int64_t, uint64_t
 
-cdef uint64_t MASK, GOLDEN, MIX_FIRST, MIX_SECOND
+from timeline.kernel.points cimport Points
+
+cdef uint64_t POINTS_EACH, REPLICATES, POSITION_BITS, MASK, GOLDEN, MIX_FIRST, MIX_SECOND
 cdef double ULP, NORMAL_EDGE, EXPONENTIAL_EDGE
 cdef double[257] NORMAL_WIDTHS, NORMAL_HEIGHTS, EXPONENTIAL_WIDTHS, EXPONENTIAL_HEIGHTS
 cdef double[2] SIGNS
 
+@cython.locals(tail=double, t=double, x=double, step=double)
+cdef double _normal_quantile(double u) noexcept
 cdef uint64_t _mix(uint64_t word) noexcept
 
 
 @cython.final
 cdef class Stream:
     cdef uint64_t _key_a, _key_b, _key_c, _a, _b, _c, _counter
+    cdef Points _points
+    cdef uint64_t _points_left, _position, _scramble
 
     @cython.locals(word=uint64_t)
     cpdef void restart(self, uint64_t index) noexcept
@@ -24,5 +30,7 @@ cdef class Stream:
     cpdef double exponential(self) noexcept
     @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double, low=double)
     cpdef double normal(self) noexcept
+    @cython.locals(dimension=uint64_t, seed=uint64_t, order=uint64_t)
+    cdef uint64_t _next_point(self) noexcept
     @cython.locals(beyond=double)
     cdef double _normal_tail(self) noexcept

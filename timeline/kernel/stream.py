@@ -10,12 +10,16 @@ from hashlib import blake2b
 
 import numpy as np
 
+from timeline.kernel import sampling
+from timeline.kernel.points import Points
+
 # C integers wrap by themselves; the mask makes Python's do the same.
 MASK = 0xFFFFFFFFFFFFFFFF
 GOLDEN = 0x9E3779B97F4A7C15
 MIX_FIRST = 0xBF58476D1CE4E5B9
 MIX_SECOND = 0x94D049BB133111EB
 ULP = 2.0**-53
+POINTS_EACH, REPLICATES, POSITION_BITS = sampling.DIMENSIONS, sampling.GROUPS, sampling.DEPTH
 
 
 def _normal_density(x: float) -> float:
@@ -50,6 +54,17 @@ EXPONENTIAL_HEIGHTS = [math.exp(-width) for width in EXPONENTIAL_WIDTHS]
 SIGNS = [1.0, -1.0]
 
 
+def _normal_quantile(u: float) -> float:
+    """Abramowitz and Stegun's 26.2.23, polished to full precision by Halley's method."""
+    tail = min(u, 1.0 - u)
+    t = math.sqrt(-2.0 * math.log(tail))
+    x = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308)))
+    for _ in range(2):
+        step = (0.5 * math.erfc(x * math.sqrt(0.5)) - tail) * 2.5066282746310002 * math.exp(0.5 * x * x)
+        x += step / (1.0 - 0.5 * x * step)
+    return x if u > 0.5 else -x
+
+
 def _mix(word: int) -> int:
     """SplitMix64's finaliser: a bijection in which every bit in moves every bit out."""
     word = ((word ^ (word >> 30)) * MIX_FIRST) & MASK
@@ -60,11 +75,13 @@ def _mix(word: int) -> int:
 class Stream:
     """The random numbers of one component in one realization. `part` names a further, independent stream."""
 
-    def __init__(self, seed: int, name: str, index: int = 0, part: str = "") -> None:
+    def __init__(self, seed: int, name: str, index: int = 0, part: str = "", points: Points | None = None) -> None:
         key = blake2b(f"{seed}:{len(name)}:{name}:{part}".encode(errors="surrogatepass"), digest_size=24).digest()
         self._key_a = int.from_bytes(key[:8], "little")
         self._key_b = int.from_bytes(key[8:16], "little")
         self._key_c = int.from_bytes(key[16:], "little")
+        self._points = points
+        self._points_left = 0
         self.restart(index)
 
     def restart(self, index: int) -> None:
@@ -74,6 +91,10 @@ class Stream:
         self._b = _mix(self._key_b ^ word)
         self._c = _mix(self._key_c ^ word)
         self._counter = 1
+        if self._points is not None:
+            self._points_left = POINTS_EACH
+            self._position = (index // REPLICATES) & ((1 << POSITION_BITS) - 1)
+            self._scramble = _mix(self._key_a ^ _mix((index - self._position * REPLICATES + MIX_FIRST) & MASK))
 
     @property
     def state(self) -> tuple[int, int, int, int]:
@@ -91,11 +112,22 @@ class Stream:
 
     def uniform(self) -> float:
         """Uniform, strictly between 0 and 1; `1 - u` is exact, so either tail can be inverted."""
-        odd = (self.bits() >> 11) | 1
+        odd = ((self._next_point() if self._points_left else self.bits()) >> 11) | 1
         return odd * ULP
+
+    def _next_point(self) -> int:
+        """The next coordinate of this realization's quasi-random point, filled out with random bits."""
+        assert self._points is not None
+        dimension = POINTS_EACH - self._points_left
+        self._points_left -= 1
+        seed = _mix((self._scramble + (dimension + 1) * GOLDEN) & MASK)
+        order = self._scramble if self._points.sobol else _mix(seed)
+        return (self._points.coordinate(self._position, dimension, order, seed) << 32) | (self.bits() >> 32)
 
     def exponential(self) -> float:
         """Exponential with mean 1, never zero."""
+        if self._points_left:
+            return -math.log(self.uniform())
         while True:
             word = self.bits()
             layer = word & 255
@@ -111,6 +143,8 @@ class Stream:
 
     def normal(self) -> float:
         """Standard normal."""
+        if self._points_left:
+            return _normal_quantile(self.uniform())
         while True:
             word = self.bits()
             layer = word & 255

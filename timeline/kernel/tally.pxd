@@ -12,6 +12,7 @@ cdef class Tally:
     cpdef add(self, double time, double amount)
     cpdef observe(self, Event event)
     cpdef double value(self, Py_ssize_t cell) except? -1
+    cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
 
 
 cdef class Series(Tally):

@@ -33,6 +33,10 @@ class Tally:
         """The result so far. Reading it changes nothing."""
         raise NotImplementedError
 
+    def value_at(self, cell: int, now: float) -> float:
+        """The same in a running realization, for a tally that moves between events."""
+        return self.value(cell)
+
 
 class Series(Tally):
     """Every value that a code has taken, for looking back."""

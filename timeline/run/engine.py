@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
 
 from timeline.errors import ModelError
 from timeline.kernel.channel import Channel
 from timeline.kernel.clock import Clock
 from timeline.kernel.event import Event, Kind, TagSet
 from timeline.kernel.loop import Loop
+from timeline.kernel.points import Points
 from timeline.kernel.process import Process
 from timeline.kernel.tally import Tally
 from timeline.report import Array, Measure
@@ -41,12 +43,14 @@ class _Waker(Process):
 class Engine:
     """Built once, then run for any number of realizations. With `logged`, every event is kept."""
 
-    def __init__(self, model: "Model", seed: int, logged: bool) -> None:
+    def __init__(self, model: "Model", seed: int, sampling: str, logged: bool) -> None:
         self.model = model
         self.seed = seed
+        self.points = None if sampling == "random" else Points(sobol=sampling == "sobol")
         self.clock = Clock(model.horizon, model.max_events, model.max_cascade)
         self.clock.log = [] if logged else None
         self.loop = Loop(self.clock)
+        self.shared: dict[Hashable, Any] = {}
         self.ports = {component.name: Port(self, component) for component in model.components}
         self.processes: dict[str, Process] = {}
         self._channels: dict[tuple[str, str, str | None, TagSet], Channel] = {}

@@ -1,6 +1,8 @@
 """One component's access to the engine, used as its running state is built."""
 
 import math
+from collections.abc import Callable, Hashable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from timeline.door.lookback import LookBack
@@ -22,6 +24,11 @@ if TYPE_CHECKING:
 MOST_KEPT = 256
 
 
+@lru_cache(MOST_KEPT)
+def _first_equal(distribution: Any) -> Any:
+    return distribution
+
+
 class Port:
     """`floor` may be raised while the process is built; it then hears only amounts above it."""
 
@@ -31,37 +38,46 @@ class Port:
         self.name: str = component.name
         self.label = label(component)
         self.model = engine.model
+        self.seed = engine.seed
         self.clock = engine.clock
         self.outputs = engine.model.catalogue.declarations[self.name].outputs
         self.floor = -math.inf
-        self._streams: dict[str, Stream] = {}
+        self._streams: dict[tuple[str, str], Stream] = {}
         self._grids: dict[tuple[Period, Moment], Grid] = {}
-        self._samplers: dict[Any, Any] = {}
-        self._last_drawn: Any = self
-        self._last_sampler: Any = None
+        self._samplers: dict[int, tuple[Any, Any]] = {}
         self._found: dict[Any, Any] = {}
 
     def channel(self, code: str, tags: Tags | TagSet | None = None, also: str | None = None) -> Channel:
         return self._engine.channel(Kind(self.name, code, also, tuple(sorted(dict(tags or ()).items()))))
 
-    def stream(self, part: str = "") -> Stream:
-        """The component's stream, or a further one, restarted for every realization."""
-        if part not in self._streams:
-            self._streams[part] = Stream(self._engine.seed, self.name, self.clock.index, part)
-            self._engine.loop.streams.append(self._streams[part])
-        return self._streams[part]
+    def stream(self, part: str = "", name: str | None = None) -> Stream:
+        """The component's stream, or a further `part`, restarted for every realization.
+
+        Components that ask for the same `name` and `part` each get a stream of the same numbers.
+        """
+        key = (self.name if name is None else name, part)
+        if key not in self._streams:
+            self._streams[key] = Stream(self._engine.seed, key[0], self.clock.index, part, self._engine.points)
+            self._engine.loop.streams.append(self._streams[key])
+        return self._streams[key]
 
     def sampler(self, distribution: Any) -> Any:
         """`distribution.running(self)`, made once."""
-        if distribution is not self._last_drawn:  # hashing a long table at every draw would be slow
+        if (known := self._samplers.get(id(distribution))) is None:
             if not hasattr(distribution, "sampler"):
                 refuse(self.label, "what it draws from", "be a distribution from generators", distribution)
-            if distribution not in self._samplers:
-                if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
-                    self._samplers = {kept: each for kept, each in self._samplers.items() if kept.uncertain}
-                self._samplers[distribution] = distribution.running(self)
-            self._last_drawn, self._last_sampler = distribution, self._samplers[distribution]
-        return self._last_sampler
+            if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
+                self._samplers = {key: pair for key, pair in self._samplers.items() if pair[0].uncertain}
+            # Two equal distributions with uncertain parameters are two unknowns; certain ones can share a sampler.
+            twin = distribution if distribution.uncertain else _first_equal(distribution)
+            known = self._samplers[id(distribution)] = (distribution, twin.running(self))
+        return known[1]
+
+    def shared(self, key: Hashable, build: Callable[[], Any]) -> Any:
+        """Something built once for all the components that ask by the same key."""
+        if key not in self._engine.shared:
+            self._engine.shared[key] = build()
+        return self._engine.shared[key]
 
     def start_first(self, process: Process) -> None:
         """Have a helper, such as one that draws parameters, started before the components in each realization."""
@@ -114,10 +130,10 @@ class Port:
         if not isinstance(report, Report):
             refuse(self.label, "so_far", "be given a report, such as Total('DPL')", report)
         if (tally := self._found.get((report, waking))) is not None:
-            return tally.value(0)
+            return tally.value_at(0, self.clock.now)
         if isinstance(report, Measure) and report.cells(self.model) is None:
-            return self._find((report, waking), report, waking).value(0)
-        return report.read(self.model, lambda measure: self.track(measure, waking))
+            return self._find((report, waking), report, waking).value_at(0, self.clock.now)
+        return report.read(self.model, lambda measure: self.track(measure, waking), self.clock.now)
 
     def _find(self, key: Any, measure: Measure, waking: Process | None) -> Any:
         tally = self.track(measure, waking)

@@ -42,12 +42,12 @@ class WaitingList(tuple[Waiting, ...]):
 class Realization:
     """Made by `Model.realize`, at time zero."""
 
-    def __init__(self, model: "Model", seed: int, index: int) -> None:
+    def __init__(self, model: "Model", seed: int, index: int, sampling: str) -> None:
         self.model = model
         self.seed = seed
         self.index = index
         self._failure: BaseException | None = None
-        self._engine = Engine(model, seed, logged=True)
+        self._engine = Engine(model, seed, sampling, logged=True)
         self._engine.begin(index)
 
     @property
