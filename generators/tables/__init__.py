@@ -1,0 +1,1 @@
+"""Users' own tables, and the components that replay or draw from them."""
