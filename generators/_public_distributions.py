@@ -1,5 +1,7 @@
 """Public names."""
 
+from generators.dependence.copulas import Clayton, Copula, Gumbel, NormalCopula, StudentCopula, Tenenbein
+from generators.dependence.joint import Joint
 from generators.distributions.base import Constant, Distribution, Uncertain
 from generators.distributions.counts import Binomial, Geometric, NegativeBinomial, Poisson
 from generators.distributions.exposure import MBBEFD
@@ -13,7 +15,9 @@ __all__ = [
     "Beta",
     "Binomial",
     "Burr",
+    "Clayton",
     "Constant",
+    "Copula",
     "Discrete",
     "Distribution",
     "Empirical",
@@ -21,16 +25,21 @@ __all__ = [
     "Gamma",
     "GeneralizedPareto",
     "Geometric",
+    "Gumbel",
     "InverseGamma",
+    "Joint",
     "Loglogistic",
     "Lognormal",
     "Mixture",
     "NegativeBinomial",
     "Normal",
+    "NormalCopula",
     "Pareto",
     "Poisson",
     "SinglePareto",
     "Splice",
+    "StudentCopula",
+    "Tenenbein",
     "Uncertain",
     "Uniform",
     "Weibull",

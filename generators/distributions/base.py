@@ -369,11 +369,7 @@ class Uncertain(Distribution):
 
     def source(self, port: Port, name: str) -> tuple[Sampler, Stream]:
         """What the value is drawn from, and on which stream."""
-        from generators.distributions.uncertainty import named_stream
-
-        if self.name is None:
-            return self.distribution.running(port), port.stream(f"parameter {name}")
-        return self.distribution.running(port), named_stream(port, self.name, self)
+        return self.distribution.running(port), port.stream(f"parameter {name}", None if self.name is None else "")
 
 
 def running_parameter(value: float | Uncertain, port: Port) -> Parameter:

@@ -105,10 +105,8 @@ class Linear(Distribution):
 
     def _locate(self, below: Array, above: Array) -> Array:
         factor, shift = self._line
-        if factor < 0:  # at a step, the least value here comes from the greatest there
-            lower = below <= above
-            below, above = above * np.where(lower, 1, 1 + 3e-14), below * np.where(lower, 1 - 3e-14, 1)
-            below, above = np.where(lower, 1 - above, below + 5e-16 * (below > 1e-3)), above - 5e-16 * (above > 1e-3)
+        if factor < 0:  # at a step, the mirror image of the base's quantile is the wrong end
+            return Distribution._locate(self, below, above)
         return factor * self.base._quantile(below, above) + shift  # type: ignore[no-any-return]
 
     def _expect(self, function: Function, low: float, high: float) -> float:

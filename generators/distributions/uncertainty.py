@@ -27,7 +27,6 @@ from timeline.guards import Rule, WholeRule, finite, is_number, refuse
 from timeline.kernel.channel import Posting
 from timeline.kernel.order import Phase, Reach
 from timeline.kernel.process import Process
-from timeline.kernel.stream import Stream
 from timeline.run.port import Port
 
 
@@ -87,27 +86,14 @@ def survey(component: object) -> dict[object, Use]:
     return uses
 
 
-def shared(port: Port, key: object, make: Callable[[], Any]) -> Any:
-    memo = vars(port._engine).setdefault("_shared", {})
-    if key not in memo:
-        memo[key] = make()
-    return memo[key]
-
-
 def claim_name(port: Port, name: str, meaning: object) -> None:
     """A name stands for one thing in the whole model."""
-    if (first := shared(port, ("meaning", name), lambda: meaning)) != meaning:
+    if (first := port.shared(("meaning", name), lambda: meaning)) != meaning:
         refuse(port.label, f"the name {name!r}", f"mean one thing in the model, where it is also {first!r}", meaning)
 
 
-def named_stream(port: Port, name: str, meaning: object) -> Stream:
-    stream = Stream(port._engine.seed, name, port.clock.index, "shared parameter")
-    port._engine.loop.streams.append(stream)
-    return stream
-
-
 def unknowns_of(port: Port) -> "Unknowns":
-    return shared(port, ("unknowns", port.name), lambda: Unknowns(port))  # type: ignore[no-any-return]
+    return port.shared(("unknowns", port.name), lambda: Unknowns(port))  # type: ignore[no-any-return]
 
 
 class Unknowns:

@@ -1,0 +1,279 @@
+"""Copulas. Each can be given by Spearman's rank correlation, which no choice of marginals alters."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+from attrs import field, frozen
+from attrs.validators import optional
+
+from generators.dependence import samplers
+from generators.dependence.matrices import Matrix, coefficient, correlations, require_consistent, square_root
+from generators.dependence.samplers import CopulaSampler
+from generators.distributions.base import free_stream
+from generators.distributions.numerics import Array, integrate, least_where, root, special
+from timeline.guards import Rule, flag, label, one_of, positive_whole, refuse, whole
+
+_concordance = Rule("be from 0 to 0.999", lambda x: 0 <= x <= 0.999)
+
+
+class Copula:
+    """How several variables move together, apart from the distribution of each."""
+
+    @property
+    def size(self) -> int | None:
+        """The number of variables, or None if it joins any number."""
+        return None
+
+    def check_size(self, owner: object, size: int) -> None:
+        if self.size not in (None, size):
+            refuse(owner, "copula", f"join {size} variables", self, f", which joins {self.size}")
+
+    def sampler(self, size: int) -> CopulaSampler:
+        self.check_size(label(self), size)
+        return self._sampler(size, None)
+
+    def sampler_for(self, names: Sequence[str]) -> CopulaSampler:
+        """For these variables in this order, which a labelled matrix is brought into."""
+        self.check_size(label(self), len(names))
+        return self._sampler(len(names), names)
+
+    def sample(self, count: int, size: int | None = None, seed: int | None = None) -> Array:
+        """`count` rows of `size` uniforms, outside any model. By default two, or as many as its matrix has."""
+        sampler = self.sampler((self.size or 2) if size is None else int(positive_whole.check(self, "size", size)))
+        return draw_rows(sampler, self, count, seed)
+
+    def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
+        raise NotImplementedError
+
+    def _one_of(self, *terms: str) -> str:
+        given = [term for term in terms if getattr(self, term) is not None]
+        if len(given) != 1:
+            refuse(self, "its strength", f"be given as just one of {', '.join(terms)}", given)
+        return given[0]
+
+    def __repr__(self) -> str:
+        terms = [(term, getattr(self, term.name)) for term in attrs.fields(type(self))]
+        return f"{type(self).__name__}({', '.join(f'{t.name}={v!r}' for t, v in terms if v != t.default)})"
+
+
+def draw_rows(sampler: CopulaSampler, owner: object, count: int, seed: int | None) -> Array:
+    stream, places = free_stream(owner, seed), range(sampler.size)
+    rows = np.empty((int(whole.check(owner, "count", count)), sampler.size))
+    for row in rows:
+        sampler.draw(stream)
+        row[:] = [sampler.uniform(at) for at in places]
+    return rows
+
+
+@frozen(repr=False)
+class Elliptical(Copula):
+    rank_correlation: Any = field(default=None, validator=optional(correlations))
+    kendall: Any = field(default=None, kw_only=True, validator=optional(correlations))
+    correlation: Any = field(default=None, kw_only=True, validator=optional(correlations))
+
+    def __attrs_post_init__(self) -> None:
+        if self.size is not None:
+            self._matrix(self, self.size, None)
+
+    @property
+    def _term(self) -> str:
+        return self._one_of("rank_correlation", "kendall", "correlation")
+
+    @property
+    def size(self) -> int | None:
+        given = getattr(self, self._term)
+        return len(given.rows) if isinstance(given, Matrix) else None
+
+    def check_size(self, owner: object, size: int) -> None:
+        Copula.check_size(self, owner, size)
+        if self.size is None:
+            self._matrix(owner, size, None)
+
+    def _from_ranks(self, ranks: Array) -> Array:
+        raise NotImplementedError
+
+    def _matrix(self, owner: object, size: int, names: Sequence[str] | None) -> Array:
+        """The correlations of the underlying normal variables."""
+        given = getattr(self, self._term)
+        matrix = given.in_order(owner, names) if isinstance(given, Matrix) else np.full((size, size), given)
+        if self._term != "correlation":
+            matrix = np.clip(matrix, -1, 1)
+            matrix = np.sin(math.pi / 2 * matrix) if self._term == "kendall" else self._from_ranks(matrix)
+        np.fill_diagonal(matrix, 1)
+        when = "" if self._term == "correlation" else " when turned into the correlations of normal variables"
+        require_consistent(owner, f"the {size} by {size} matrix of {self._term}", matrix, when)
+        return matrix
+
+
+@frozen(repr=False)
+class NormalCopula(Elliptical):
+    """Tenenbein's normal method, for any number of variables. It has no tail dependence.
+
+    Give one of `rank_correlation` (Spearman's), `kendall` (tau) and `correlation` (of the normal variables): a
+    number for every pair, or a matrix.
+    """
+
+    def _from_ranks(self, ranks: Array) -> Array:
+        return 2 * np.sin(math.pi / 6 * ranks)
+
+    def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
+        return samplers.NormalCopulaSampler(size, square_root(self._matrix(self, size, names)))
+
+
+@cache
+def _student_ranks(degrees: float) -> Callable[[Array], Array]:
+    """Spearman's coefficient as a function of the arcsine of the correlation.
+
+    It is 6 / pi * E[asin(r * sqrt(B * C / ((A + B) * (A + C))))] for independent chi-squared A, B and C.
+    """
+    scores, weights = np.polynomial.hermite_e.hermegauss(40)
+    tails = special().ndtr(-np.abs(scores))
+    squares = np.where(
+        scores < 0, special().gammaincinv(degrees / 2, tails), special().gammainccinv(degrees / 2, tails)
+    )
+    shares = np.sqrt(squares / (squares[:, None] + squares))
+    shrinking, weights = shares[:, :, None] * shares[:, None, :], weights / weights.sum()
+
+    def ranks(angles: Array) -> Array:
+        return np.array([np.arcsin(math.sin(each) * shrinking) @ weights @ weights @ weights for each in angles])
+
+    curve = np.polynomial.Chebyshev.interpolate(ranks, 24, domain=[0, math.pi / 2])
+    return curve / curve(math.pi / 2)  # type: ignore[no-any-return]
+
+
+@frozen(repr=False)
+class StudentCopula(Elliptical):
+    """The t copula: the fewer its `degrees` of freedom, the more that extremes come together, in both tails.
+
+    Its strength is given as for `NormalCopula`.
+    """
+
+    degrees: float = field(kw_only=True, validator=Rule("be from 1 to 1,000", lambda x: 1 <= x <= 1000))
+
+    def _from_ranks(self, ranks: Array) -> Array:
+        wanted, places = np.unique(np.abs(ranks), return_inverse=True)
+        curve = _student_ranks(self.degrees)
+        angles = least_where(lambda angle: (curve(angle) >= wanted) & (wanted < 1), 0.0, math.pi / 2, len(wanted))
+        return np.sign(ranks) * np.sin(angles)[places].reshape(ranks.shape)  # type: ignore[no-any-return]
+
+    def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
+        log_beta = math.lgamma(self.degrees / 2) + math.lgamma(0.5) - math.lgamma(self.degrees / 2 + 0.5)
+        return samplers.StudentCopulaSampler(size, square_root(self._matrix(self, size, names)), self.degrees, log_beta)
+
+
+@frozen(repr=False)
+class Archimedean(Copula):
+    _independent: ClassVar[float]
+    _draws: ClassVar[type[samplers.ClaytonSampler]]
+
+    rank_correlation: float | None = field(default=None, kw_only=True, validator=optional(_concordance))
+    kendall: float | None = field(default=None, kw_only=True, validator=optional(_concordance))
+    theta: float | None = field(default=None, kw_only=True)
+    flipped: bool = field(default=False, kw_only=True, validator=flag)
+
+    def __attrs_post_init__(self) -> None:
+        if self._one_of("rank_correlation", "kendall", "theta") == "theta":
+            rule = Rule(f"be from {self._independent:g} to 10,000", lambda x: self._independent <= x <= 1e4)
+            object.__setattr__(self, "theta", rule.check(self, "theta", self.theta))
+
+    @cached_property
+    def _theta(self) -> float:
+        if self.theta is not None:
+            return self.theta
+        if self.kendall is not None:
+            return self._from_kendall(self.kendall)
+        if (ranks := self.rank_correlation or 0.0) < 1e-6:
+            return self._from_kendall(ranks / 1.5)
+        return self._from_kendall(root(lambda tau: self._ranks(self._from_kendall(tau)) - ranks, ranks / 2, ranks))
+
+    def _from_kendall(self, tau: float) -> float:
+        raise NotImplementedError
+
+    def _ranks(self, theta: float) -> float:
+        raise NotImplementedError
+
+    def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
+        if self._theta < self._independent + 1e-12:
+            return CopulaSampler(size)
+        return self._draws(size, self.flipped, self._theta)
+
+
+@frozen(repr=False)
+class Clayton(Archimedean):
+    """Small values come together; `flipped`, large ones do. Give one of `rank_correlation`, `kendall` and `theta`."""
+
+    _independent = 0.0
+    _draws = samplers.ClaytonSampler
+
+    def _from_kendall(self, tau: float) -> float:
+        return 2 * tau / (1 - tau)
+
+    def _ranks(self, theta: float) -> float:
+        """12 times the integral of the copula, less 3: over v = u * w, by the trapezium rule in log-odds."""
+        x = 1 / (1 + np.exp(-np.arange(-30, 30, 0.25)))
+        u, w, weights = x[:, None], x, 0.25 * x * (1 - x)
+        copula = u * w * np.exp(-np.log1p(w**theta * -np.expm1(theta * np.log(u))) / theta)
+        return float(24 * weights @ (u * copula) @ weights - 3)
+
+
+@frozen(repr=False)
+class Gumbel(Archimedean):
+    """Large values come together; `flipped`, small ones do. Give one of `rank_correlation`, `kendall` and `theta`."""
+
+    _independent = 1.0
+    _draws = samplers.GumbelSampler
+
+    def _from_kendall(self, tau: float) -> float:
+        return 1 / (1 - tau)
+
+    def _ranks(self, theta: float) -> float:
+        def integrand(t: Array) -> Array:
+            return (1 + (1 - t) * (1 + (t / (1 - t)) ** theta) ** (1 / theta)) ** -2
+
+        return 24 * integrate(integrand, np.array([0, 0.25, 0.45, 0.49, 0.5])) - 3
+
+
+def _uniform_ranks(c: float) -> float:
+    return c * (10 - 13 * c) / (10 * (1 - c) ** 2) if c <= 0.5 else (3 * c**3 + 16 * c**2 - 11 * c + 2) / (10 * c**3)
+
+
+# Spearman's coefficient for a weight c, in the order of the sampler's bases.
+_BLENDS: dict[str, Callable[[float], float]] = {
+    "uniform": _uniform_ranks,
+    "exponential": lambda c: c * (3 - 2 * c) / (2 - c),
+    "double exponential": lambda c: c * (9 - 18 * c**2 + 14 * c**3 - 3 * c**4) / (2 * (2 - c) ** 2),
+}
+
+
+@frozen(repr=False)
+class Tenenbein(Copula):
+    """Two variables, ranked as u and `c * u + (1 - c) * v` for independent u and v from the `base` distribution."""
+
+    rank_correlation: float = field(validator=coefficient)
+    base: str = field(default="normal", validator=one_of("normal", *_BLENDS))
+
+    @property
+    def size(self) -> int:
+        return 2
+
+    @property
+    def c(self) -> float:
+        """The weight that gives the size of the rank correlation. A negative one reverses the second variable."""
+        ranks = abs(self.rank_correlation)
+        if ranks in (0, 1):
+            return ranks
+        if self.base == "normal":
+            correlation = 2 * math.sin(math.pi * ranks / 6)
+            return correlation / (correlation + math.sqrt(1 - correlation**2))
+        return root(lambda c: _BLENDS[self.base](c) - ranks, 0, 1)
+
+    def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
+        c, opposed = self.c, self.rank_correlation < 0
+        if self.base != "normal":
+            return samplers.BlendSampler(list(_BLENDS).index(self.base), c, opposed)
+        spread = math.sqrt(c**2 + (1 - c) ** 2) * (-1 if opposed else 1)
+        return samplers.NormalCopulaSampler(2, [1.0, c / spread, (1 - c) / spread])
