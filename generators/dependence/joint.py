@@ -8,11 +8,12 @@ from attrs import field, frozen
 
 from generators.dependence.copulas import Copula, NormalCopula, draw_rows
 from generators.dependence.matrices import symmetric_matrix
-from generators.dependence.samplers import MemberSampler, SharedDraw
-from generators.distributions.base import Distribution, Uncertain, as_distribution
-from generators.distributions.numerics import Array
-from generators.distributions.samplers import Sampler
+from generators.dependence.samplers import CopulaSampler, MemberSampler, SharedDraw
+from generators.distributions.base import Uncertain, as_distribution
+from generators.distributions.numerics import Array, table_sampler
+from generators.distributions.samplers import Parameter, Sampler
 from generators.distributions.sizes import Lognormal, Normal
+from generators.distributions.tables import Empirical
 from generators.distributions.uncertainty import claim_name
 from timeline.guards import finite, instance_of, positive, refuse, suggest, text
 from timeline.kernel.stream import Stream
@@ -39,14 +40,41 @@ def named_distributions(instance: object, attribute: Any, value: Any) -> None:
 
 
 @frozen(repr=False)
-class Joint:
+class Together:
+    name: str = field(validator=text)
+    marginals: Any = field(validator=named_distributions)
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, _ in self.marginals]
+
+    def __getitem__(self, name: str) -> Uncertain:
+        if name not in self.names:
+            refuse(self, "a variable's name", "be among its marginals", name, suggest(name, self.names))
+        at = self.names.index(name)
+        return Member(self.marginals[at][1], f"{self.name}.{name}", joint=self, at=at)
+
+    def sample(self, count: int, seed: int | None = None) -> dict[str, Array]:
+        """`count` draws of each variable, outside any model."""
+        uniforms = draw_rows(self._uniforms(), self, count, seed).T
+        readings = zip(self.names, map(self._reading, range(len(self.marginals))), strict=True)
+        return {name: np.array([*map(sampler.invert, uniforms[at].tolist())]) for name, (at, sampler) in readings}
+
+    def _uniforms(self) -> CopulaSampler:
+        raise NotImplementedError
+
+    def _reading(self, at: int) -> tuple[int, Sampler]:
+        """Which uniform a variable reads, and what turns it into a value."""
+        raise NotImplementedError
+
+
+@frozen(repr=False)
+class Joint(Together):
     """Unknowns with these `marginals`, joined by a `copula` and drawn once a realization.
 
     `joint["x"]` stands for one of them as any parameter of any component. The `name` keys their random stream.
     """
 
-    name: str = field(validator=text)
-    marginals: Any = field(validator=named_distributions)
     copula: Copula = field(validator=a_copula)
 
     def __attrs_post_init__(self) -> None:
@@ -82,38 +110,49 @@ class Joint:
         marginals = {key: family(middle, sd) for key, middle, sd in zip(centres, middles, sds, strict=True)}
         return cls(name, marginals, NormalCopula(correlation=matrix / np.outer(sds, sds)))
 
-    @property
-    def names(self) -> list[str]:
-        return [name for name, _ in self.marginals]
+    @staticmethod
+    def from_draws(name: str, draws: Any) -> "Draws":
+        """A table of equally likely rows, such as a posterior or bootstrap sample: each realization takes one."""
+        columns = _by_name(f"Joint {name!r}", "draws", draws)
+        return Draws(name, {key: Empirical(column) for key, column in columns.items()})
 
-    def __getitem__(self, name: str) -> Uncertain:
-        if name not in self.names:
-            refuse(self, "a variable's name", "be among its marginals", name, suggest(name, self.names))
-        at = self.names.index(name)
-        return Member(self.marginals[at][1], f"{self.name}.{name}", joint=self, at=at)
+    def _uniforms(self) -> CopulaSampler:
+        return self.copula.sampler_for(self.names)
 
-    def sample(self, count: int, seed: int | None = None) -> dict[str, Array]:
-        """`count` draws of each variable, outside any model."""
-        uniforms = draw_rows(self.copula.sampler_for(self.names), self, count, seed).T
-        return {name: each.quantile(column) for (name, each), column in zip(self.marginals, uniforms, strict=True)}
+    def _reading(self, at: int) -> tuple[int, Sampler]:
+        return at, self.marginals[at][1].sampler()
 
     def __repr__(self) -> str:
         return f"Joint({self.name!r}, {dict(self.marginals)!r}, {self.copula!r})"
 
 
 @frozen(repr=False)
+class Draws(Together):
+    def __attrs_post_init__(self) -> None:
+        if len(set((lengths := {name: len(column.values) for name, column in self.marginals}).values())) > 1:
+            refuse(f"Joint {self.name!r}", "draws", "have columns of the same length", lengths)
+
+    def _uniforms(self) -> CopulaSampler:
+        return CopulaSampler(1)
+
+    def _reading(self, at: int) -> tuple[int, Sampler]:
+        column = np.array(self.marginals[at][1].values)
+        return 0, table_sampler(column, np.arange(1, len(column) + 1) / len(column), 0.0, Parameter(column[-1]))
+
+    def __repr__(self) -> str:
+        return f"Joint.from_draws({self.name!r}, {len(self.marginals[0][1].values):,} rows of {self.names})"
+
+
+@frozen(repr=False)
 class Member(Uncertain):
-    joint: Joint = field(kw_only=True)
+    joint: Together = field(kw_only=True)
     at: int = field(kw_only=True)
 
     def source(self, port: Port, name: str) -> tuple[Sampler, Stream]:
         joint, stream = self.joint, port.stream(f"joint {self.joint.name}", "")
         claim_name(port, joint.name, joint)
-        shared = port.shared(
-            ("joint", joint.name), lambda: SharedDraw(joint.copula.sampler_for(joint.names), stream, port.clock)
-        )
-        marginal: Distribution = self.distribution
-        return MemberSampler(shared, self.at, marginal.sampler()), stream
+        shared = port.shared(("joint", joint.name), lambda: SharedDraw(joint._uniforms(), stream, port.clock))
+        return MemberSampler(shared, *joint._reading(self.at)), stream
 
     def __repr__(self) -> str:
-        return f"{self.joint.name}[{self.joint.names[self.at]!r}] ~ {self.distribution!r}"
+        return f"{self.joint.name}[{self.joint.names[self.at]!r}]"
