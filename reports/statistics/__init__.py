@@ -1,0 +1,1 @@
+"""Statistics over a batch, each with its sampling error."""
