@@ -1,18 +1,46 @@
 """What people look at: queries over the events, and statistics over a batch."""
 
 import timeline as _timeline  # noqa: F401  # isort: skip  (first: it decides how the compiled modules are loaded)
-from reports.queries import Count, Largest, Total
+from reports.events.custom import FromHistory
+from reports.events.formulas import Outstanding, Unreported, split
+from reports.events.queries import Count, Largest, Total
+from reports.events.review import Review
+from reports.events.splits import Periods
+from reports.events.statement import IncomeStatement
+from reports.events.triangles import triangle
+from reports.statistics.accounts import mean_statement
+from reports.statistics.capital import capital_for_ruin
+from reports.statistics.comparison import allocate, compare
 from reports.statistics.distributions import distribution, frequency_table, quantile_lines, risk_measures
 from reports.statistics.exceedance import exceedance_curve, return_periods
+from reports.statistics.precision import convergence, simulate_until
+from reports.surplus.premium import LoadedPremium
+from reports.surplus.terms import Surplus
 
 __all__ = [
     "Count",
+    "FromHistory",
+    "IncomeStatement",
     "Largest",
+    "LoadedPremium",
+    "Outstanding",
+    "Periods",
+    "Review",
+    "Surplus",
     "Total",
+    "Unreported",
+    "allocate",
+    "capital_for_ruin",
+    "compare",
+    "convergence",
     "distribution",
     "exceedance_curve",
     "frequency_table",
+    "mean_statement",
     "quantile_lines",
     "return_periods",
     "risk_measures",
+    "simulate_until",
+    "split",
+    "triangle",
 ]

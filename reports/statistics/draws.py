@@ -251,8 +251,8 @@ class Batch:
             return list(self.results.columns)
         if isinstance(names, str) or not isinstance(names, Iterable):
             return [names]
-        if isinstance(names, tuple) and len(names) == 2 and names[1] not in self.results.columns:
-            return [names]
+        if isinstance(names, tuple) and len(names) == 2 and self.results.columns[self.name(names[0])].cells:
+            return [names]  # type: ignore[list-item]
         return list(names) or refuse(self.owner, "names", "name at least one report", names)
 
     def table(self, rows: Iterable[tuple[Any, Iterable[Any]]], index: list[str], columns: list[str]) -> "Table":

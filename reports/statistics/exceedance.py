@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import evolve
 
+from reports.events.splits import LATER
 from reports.statistics.distributions import round_limits, with_errors
 from reports.statistics.draws import Batch, Draws, Estimate, Key, several
 from timeline import Results
@@ -40,19 +41,19 @@ def _years(batch: Batch, key: Key, annual: bool) -> Draws:
             refuse(batch.owner, "a report", f"be by year, as the horizon is {model.horizon:g} years", key, hint)
         return batch.one(key)
     years = sum(isinstance(cell, str) and bool(_YEAR.fullmatch(cell)) for cell in column.cells)
-    if not years or column.cells[years:] != ("later",):
-        rule = f"be split by year alone, or be given with a cell, as {(name, column.cells[0])!r}"
+    if not years or column.cells[years:] != (LATER,) or (model is not None and years != math.ceil(model.horizon)):
+        rule = f"be split by the model's years alone, or be given with a cell, as {(name, column.cells[0])!r}"
         refuse(batch.owner, "a split report", rule, name)
     values = batch.results[name]
     if model is not None and model.horizon < 1:
         refuse(batch.owner, "the horizon", "hold a whole year for years to be pooled", model.horizon)
-    if values[:, years if model is None else math.ceil(model.horizon) :].any():
+    if values[:, years].any():
         hint = " (by='accident year' puts each payment in the year of its loss)"
         refuse(batch.owner, "a report by year", "have nothing that runs off past its last year", name, hint)
     if model is not None:
         if model.horizon % 1:
             batch.notes.append("The last year, which the horizon cuts short, is left out.")
-        years = min(years, math.floor(model.horizon))
+        years = math.floor(model.horizon)
     if years > 1:
         batch.notes.append(f"Each realization gives {years} years; the errors allow for their dependence.")
     return batch.draws(name, values[:, :years], column.tail_index)

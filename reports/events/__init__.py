@@ -1,0 +1,1 @@
+"""Reports over the events of one realization."""

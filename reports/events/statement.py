@@ -1,0 +1,144 @@
+"""The income statement: gross, ceded to each contract, and net."""
+
+from collections.abc import Hashable
+
+from attrs import frozen
+
+from reports.events.interest import Interest, Rates
+from reports.events.queries import Between, Splittable, shown_window
+from reports.events.splits import By, Split, check_by, shown_by
+from reports.events.tallies import Ledger, SpreadEntry
+from timeline import Model, Select, codes
+from timeline.guards import refuse
+from timeline.kernel.event import Kind
+from timeline.kernel.tally import Tally
+from timeline.report import Cells
+from timeline.terms.window import Window, check_window
+
+# Each item, with its sign in the result.
+ITEMS = {"premium": 1.0, "reinstatement premium": 1.0, "losses": -1.0, "claim expenses": -1.0, "expenses": -1.0}
+RESULT, GROSS, CEDED, NET = "result", "gross", "ceded", "net"
+
+_GROSS_ITEMS = {
+    codes.WRITTEN_PREMIUM: "premium",
+    codes.EARNED_PREMIUM: "premium",
+    codes.INCURRED_LOSS: "losses",
+    codes.PAID_LOSS: "losses",
+    codes.INCURRED_EXPENSE: "claim expenses",
+    codes.PAID_EXPENSE: "claim expenses",
+    codes.UNDERWRITING_EXPENSE: "expenses",
+}
+_CEDED_ITEMS = {
+    codes.CEDED_PREMIUM: "premium",
+    codes.REINSTATEMENT_PREMIUM: "reinstatement premium",
+    codes.CEDED_INCURRED_LOSS: "losses",
+    codes.CEDED_PAID_LOSS: "losses",
+    codes.CEDED_INCURRED_EXPENSE: "claim expenses",
+    codes.CEDED_PAID_EXPENSE: "claim expenses",
+    codes.CEDING_COMMISSION: "expenses",
+}
+ACCOUNTED = Select([*_GROSS_ITEMS, *_CEDED_ITEMS])
+
+
+def check_basis(owner: object, basis: str) -> str:
+    if not isinstance(basis, str) or basis not in ("incurred", "paid"):
+        refuse(owner, "basis", "be 'incurred' or 'paid'", basis)
+    return basis
+
+
+class Accounts:
+    """Which events count on the incurred or the paid basis, and as what.
+
+    Premium is earned on the one and written on the other; a model that has only one of the two uses it for both.
+    """
+
+    def __init__(self, model: Model, basis: str) -> None:
+        entries = model.catalogue.matching(ACCOUNTED)
+        emitted = {entry.output.code for entry in entries}
+        premiums = [code for code in (codes.EARNED_PREMIUM, codes.WRITTEN_PREMIUM) if code in emitted]
+        self.has_premium = bool(premiums)
+        self._left_out = set(codes.INCURRED_AS if basis == "incurred" else codes.INCURRED_AS.values())
+        self._left_out.update(premiums[1:] if basis == "incurred" else premiums[:-1])
+        self.contracts = sorted({entry.source for entry in entries if entry.output.code in _CEDED_ITEMS})
+
+    def item(self, kind: Kind) -> tuple[str, bool] | None:
+        """The item that these events belong to, and whether they are ceded."""
+        for code in (kind.code, kind.also):
+            if code in ACCOUNTED.codes and code not in self._left_out:
+                return (_CEDED_ITEMS[code], True) if code in _CEDED_ITEMS else (_GROSS_ITEMS[code], False)
+        return None
+
+    def sign(self, kind: Kind) -> float:
+        """Their sign in the net result."""
+        found = self.item(kind)
+        return 0.0 if found is None else ITEMS[found[0]] * (-1.0 if found[1] else 1.0)
+
+
+@frozen(init=False, repr=False)
+class IncomeStatement(Splittable):
+    """The underwriting account. Its cells are (item, party), and then any of `by`.
+
+    The parties are gross, each contract, ceded (all of them) and net (gross less ceded). A contract's expenses are
+    its ceding commission, and its result is the reinsurer's before brokerage.
+
+    basis: 'incurred' takes earned premium and incurred losses; 'paid' takes written premium and payments.
+    """
+
+    basis: str
+    between: Window
+    discount: Interest
+    by: tuple[Split, ...]
+
+    def __init__(
+        self, basis: str = "incurred", *, between: Between = None, discount: Rates = 0.0, by: By | None = None
+    ) -> None:
+        self.__attrs_init__(
+            check_basis(self, basis),
+            check_window(self, between),
+            Interest.of(self, "discount", discount),
+            check_by(self, by),
+        )
+
+    def subject(self) -> Select:
+        return ACCOUNTED
+
+    def selections(self) -> tuple[Select, ...]:
+        return (ACCOUNTED, *self.discount.selections())
+
+    def cells(self, model: Model) -> Cells | None:
+        return self.layout(model).cells([*ITEMS, RESULT], _parties(Accounts(model, self.basis)))
+
+    def tally(self, model: Model) -> Tally:
+        accounts, layout = Accounts(model, self.basis), self.layout(model)
+        items, parties = [*ITEMS, RESULT], len(_parties(accounts))
+        ledger = Ledger(len(items) * parties * layout.width, 0.0, self.discount.discount(repr(self), model))
+        sieve = layout.sieve(self.between)
+
+        def route(kind: Kind) -> Tally | None:
+            if not ACCOUNTED.matches(kind):
+                return ledger.discount
+            if (found := accounts.item(kind)) is None:
+                return None
+            item, ceded = found
+            columns = {0: 1.0, parties - 1: 1.0}
+            if ceded:
+                columns = {1 + accounts.contracts.index(kind.source): 1.0, parties - 2: 1.0, parties - 1: -1.0}
+            signs = {
+                (items.index(row) * parties + column) * layout.width: down * across
+                for row, down in ((item, 1.0), (RESULT, ITEMS[item]))
+                for column, across in columns.items()
+            }
+            return SpreadEntry(ledger, sieve, layout.offset(kind), signs)
+
+        ledger.route = route
+        return ledger
+
+    def __repr__(self) -> str:
+        parts = [repr(self.basis), *shown_window("between", self.between)]
+        parts += [f"discount={self.discount}"] if self.discount else []
+        return f"IncomeStatement({', '.join(parts + shown_by(self.by))})"
+
+
+def _parties(accounts: Accounts) -> list[Hashable]:
+    contracts = [f"{name} (contract)" if name in (GROSS, CEDED, NET) else name for name in accounts.contracts]
+    return [GROSS, *contracts, CEDED, NET]

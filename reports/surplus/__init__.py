@@ -1,0 +1,1 @@
+"""Surplus through time, and the capital that it needs."""

@@ -1,0 +1,230 @@
+"""Surplus, and the reports on it."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from reports.events.formulas import linear_terms, require_report
+from reports.events.interest import Interest, Rates
+from reports.events.queries import Total
+from reports.events.splits import Periods, shown_moment
+from reports.events.statement import ACCOUNTED, Accounts
+from reports.surplus.premium import Flow, LoadedPremium, check_premium, inflows
+from reports.surplus.walk import FIGURES, Feeler, Walk
+from timeline import Model, Report, Select
+from timeline.guards import non_negative, refuse
+from timeline.kernel.event import Kind
+from timeline.kernel.tally import Tally
+from timeline.report import Array, Cells, Measure
+from timeline.terms.calendar import Moment, Period, check_moment, check_period
+from timeline.terms.window import ALWAYS
+
+
+@frozen(init=False, repr=False)
+class Surplus(Report):
+    """Capital, plus premium and interest, less claims and dividends. As a report, it is the closing surplus.
+
+    Ruin is surplus below zero. The surplus goes on afterwards, bearing interest but paying no dividends.
+
+    premium: what flows in continuously until the horizon, net of anything that flows out: an amount a year, a
+        function giving the total up to a time, `LoadedPremium`, or a list of them.
+    flows: the events that move it. 'incurred' or 'paid' takes the net result of that `IncomeStatement`; or give a
+        sum of totals, as `Total("DEP") - Total("DIL") - Total("DIV")`.
+    interest: an annual effective rate, spot rates by term, or the name of the model's interest path.
+    dividends_above: a barrier. Whatever would take the surplus above it is paid out at once.
+    until: it is followed up to, but not at, this time: by default the horizon.
+    """
+
+    capital: float
+    premium: tuple[Flow, ...]
+    flows: str | Report
+    interest: Interest
+    dividends_above: float | None
+    until: Any
+
+    def __init__(
+        self,
+        capital: float = 0.0,
+        *,
+        premium: Flow | Iterable[Flow] = 0.0,
+        flows: str | Report = "incurred",
+        interest: Rates = 0.0,
+        dividends_above: float | None = None,
+        until: Moment | None = None,
+    ) -> None:
+        if isinstance(flows, str) and flows not in ("incurred", "paid"):
+            refuse(self, "flows", "be 'incurred', 'paid' or a sum of totals, as Total('DEP') - Total('DIL')", flows)
+        self.__attrs_init__(
+            non_negative.check(self, "capital", capital),
+            check_premium(self, premium),
+            flows,
+            Interest.of(self, "interest", interest),
+            None if dividends_above is None else non_negative.check(self, "dividends_above", dividends_above),
+            None if until is None else check_moment(self, "until", until),
+        )
+        self.signed_selections()
+
+    @property
+    def minimum(self) -> Report:
+        return self._figure("minimum")
+
+    @property
+    def ruin_time(self) -> Report:
+        """The first time that the surplus is below zero; infinite if it never is."""
+        return self._figure("ruin_time")
+
+    @property
+    def ruined(self) -> Report:
+        """One or zero, so that its mean is the probability of ruin."""
+        return self._figure("ruined")
+
+    @property
+    def capital_needed(self) -> Report:
+        """The least capital that would have avoided ruin: the greatest discounted net outgo at any time."""
+        if self.dividends_above is not None:
+            refuse(self, "dividends_above", "be left out to find the capital needed", self.dividends_above)
+        return self._figure("capital_needed")
+
+    @property
+    def dividends(self) -> Report:
+        """The total paid out at the barrier, undiscounted."""
+        if self.dividends_above is None:
+            refuse(self, "dividends_above", "be given for there to be dividends", None)
+        return self._figure("dividends")
+
+    def path(self, every: Period = "month") -> Report:
+        """The surplus just before time zero and the end of each period. The cells are those times."""
+        return _Figure(_Course(self, check_period(self, "every", every)), "path")
+
+    def measures(self) -> tuple[Measure, ...]:
+        return (_Course(self, None),)
+
+    def combine(self, values: Mapping[Measure, Array]) -> Array:
+        return self._figure("closing").combine(values)
+
+    def signed_selections(self) -> list[tuple[Select, float]]:
+        if isinstance(self.flows, str):
+            return []
+        terms = linear_terms(require_report(self, "flows", self.flows)) or {}
+        totals = [(total, sign) for total, sign in terms.items() if total is not None]
+        if not totals or terms.get(None) or not all(_is_plain(total) for total, _ in totals):
+            refuse(self, "flows", "be a sum of totals, with no window, discount, split or constant", self.flows)
+        return [(total.selections()[0], sign) for total, sign in totals]
+
+    def _figure(self, name: str) -> Report:
+        return _Figure(_Course(self, None), name)
+
+    def __repr__(self) -> str:
+        premiums = [getattr(flow, "__name__", None) or repr(flow) for flow in self.premium]
+        terms = {
+            "premium": premiums[0] if len(premiums) == 1 else premiums and f"[{', '.join(premiums)}]",
+            "flows": self.flows != "incurred" and repr(self.flows),
+            "interest": self.interest,
+            "dividends_above": self.dividends_above is not None and repr(self.dividends_above),
+            "until": self.until is not None and repr(shown_moment(self.until)),
+        }
+        return f"Surplus({self.capital:.15g}{''.join(f', {term}={given}' for term, given in terms.items() if given)})"
+
+
+def _is_plain(total: Measure) -> bool:
+    if not isinstance(total, Total):
+        return False
+    return total.between == total.occurred == total.reported == ALWAYS and not total.discount and not total.by
+
+
+@frozen(repr=False)
+class _Course(Measure):
+    """All the figures of a surplus, with its path if `every` is given."""
+
+    surplus: Surplus
+    every: Period | None
+
+    def selections(self) -> tuple[Select, ...]:
+        # Only the model knows which events drive a loaded premium; the tally declines the rest.
+        driven = any(isinstance(flow, LoadedPremium) for flow in self.surplus.premium)
+        return (*self._money(), *self.surplus.interest.selections(), *([Select()] if driven else []))
+
+    def tail_index(self, model: Model) -> float:
+        return min(entry.tail_index for selection in self._money() for entry in model.catalogue.matching(selection))
+
+    def times(self, model: Model) -> list[float]:
+        """Zero, any marks, and the end."""
+        until = self.surplus.until
+        end = model.horizon if until is None else model.calendar.time(until, repr(self), "until")
+        if end <= 0:
+            refuse(repr(self), "until", "be after time zero", until)
+        return [*([0.0] if self.every is None else Periods(self.every, until=end).edges(model)[:-1]), end]
+
+    def tally(self, model: Model) -> Tally:
+        surplus, owner = self.surplus, repr(self)
+        marks = {time: number for number, time in enumerate(self.times(model))}
+        ends, forces = surplus.interest.spans(owner, model)
+        stops = sorted(time for time in {*marks, *ends, model.horizon} if 0 < time <= max(marks))
+        chain, drives = inflows(owner, model, surplus.premium)
+        walk = Walk(
+            owner,
+            surplus.capital,
+            math.inf if surplus.dividends_above is None else surplus.dividends_above,
+            model.horizon,
+            chain,
+            stops,
+            [forces[bisect_left(ends, stop)] for stop in stops],
+            [marks.get(stop, 0) for stop in stops],
+        )
+        sign_of = self._signs(model)
+
+        def route(kind: Kind) -> Tally | None:
+            sign = sign_of(kind)
+            is_interest = surplus.interest.path is not None and surplus.interest.path.matches(kind)
+            driven = [drive[1:] for drive in drives if drive[0].matches(kind)]
+            return Feeler(walk, sign, is_interest, driven) if sign or is_interest or driven else None
+
+        walk.route = route
+        return walk
+
+    def _money(self) -> list[Select]:
+        return [selection for selection, _ in self.surplus.signed_selections()] or [ACCOUNTED]
+
+    def _signs(self, model: Model) -> Callable[[Kind], float]:
+        flows = self.surplus.flows
+        if not isinstance(flows, str):
+            signed = self.surplus.signed_selections()
+            return lambda kind: sum(sign for selection, sign in signed if selection.matches(kind))
+        accounts = Accounts(model, flows)
+        if accounts.has_premium and any(not isinstance(flow, float) or flow > 0 for flow in self.surplus.premium):
+            hint = " (or it might count twice; say which events count, as flows=Total('CIL') - Total('DIL'))"
+            refuse(repr(self), "flows", "be spelt out when the model has premium events as well", flows, hint)
+        return accounts.sign
+
+    def __repr__(self) -> str:
+        return repr(self.surplus)
+
+
+@frozen(repr=False)
+class _Figure(Report):
+    course: _Course
+    name: str
+
+    def measures(self) -> tuple[Measure, ...]:
+        return (self.course,)
+
+    def combine(self, values: Mapping[Measure, Array]) -> Array:
+        cells = values[self.course]
+        if self.name == "path":
+            return cells[:, len(FIGURES) :]
+        if self.name == "ruined":
+            return np.isfinite(cells[:, [FIGURES.index("ruin_time")]]).astype(float)
+        return cells[:, [FIGURES.index(self.name)]]
+
+    def cells(self, model: Model) -> Cells | None:
+        return tuple(self.course.times(model)) if self.name == "path" else None
+
+    def tail_index(self, model: Model) -> float:
+        return math.inf if self.name in ("ruined", "ruin_time") else self.course.tail_index(model)
+
+    def __repr__(self) -> str:
+        return f"{self.course}.{self.name}" + (f"({self.course.every!r})" if self.name == "path" else "")

@@ -1,0 +1,67 @@
+cimport cython
+from libc cimport math
+
+from timeline.kernel.tally cimport Tally
+
+cdef double NEVER, UNKNOWN
+cdef Py_ssize_t FIRST_MARK
+
+cdef double _time_to_grow(double growth, double force) noexcept
+
+
+@cython.final
+cdef class Inflow:
+    cdef double _rate, _steps, scale
+    cdef list _table, _initial, _factors
+    cdef bint rising, even
+    cdef Inflow following
+
+    cdef reset(self)
+    @cython.locals(factor=double)
+    cdef drive(self, Py_ssize_t slot, double value)
+    cdef double between(self, double start, double stop) except? -1
+    @cython.locals(step=Py_ssize_t, position=double, before=double, after=double)
+    cdef double _received(self, double time) except? -1
+
+
+@cython.final
+cdef class Position:
+    cdef double time, level, minimum, ruin, needed, dividends, barrier, force, discount, next_stop
+    cdef Py_ssize_t span
+
+    cdef copy(self, Position other)
+
+
+cdef class Feeler(Tally):
+    cdef Walk _walk
+    cdef double _sign
+    cdef bint _is_interest
+    cdef list _drives
+
+    @cython.locals(inflow=Inflow, walk=Walk)
+    cpdef add(self, double time, double amount)
+
+
+cdef class Walk(Tally):
+    cdef object _owner
+    cdef public object route
+    cdef double _capital, _barrier, _horizon, until, _steps
+    cdef list _stops, _forces, _marks, _path
+    cdef Inflow _inflows
+    cdef Position live, _ahead
+    cdef bint _simulated, _even, stale
+
+    @cython.locals(inflow=Inflow, at=Position)
+    cpdef reset(self)
+    cpdef double value(self, Py_ssize_t cell) except? -1
+    @cython.locals(at=Position, time=double, mark=Py_ssize_t)
+    cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
+    @cython.locals(mark=Py_ssize_t)
+    cdef int advance(self, Position at, double time) except -1
+    cdef int _close_instant(self, Position at) except -1
+    @cython.locals(inflow=Inflow, rising=bint, income=double, end=double, step=double)
+    cdef int _drift(self, Position at, double stop) except -1
+    @cython.locals(inflow=Inflow, income=double)
+    cdef double _income(self, double start, double stop) except? -1
+    @cython.locals(length=double, force=double, speed=double, growth=double, level=double, rate=double)
+    cdef int _flow(self, Position at, double stop, double income) except -1

@@ -1,0 +1,262 @@
+"""The running state of a surplus.
+
+While the force of interest and the flow of premium hold still, dR/dt = force × R + rate. Surplus then moves one
+way only, so its least value is at an end of the stretch, and the time at which it meets zero or the dividend
+barrier has a closed form.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from timeline.guards import refuse
+from timeline.kernel.event import Kind
+from timeline.kernel.tally import Tally
+
+NEVER = math.inf
+UNKNOWN = float("nan")
+FIGURES = ("closing", "minimum", "ruin_time", "capital_needed", "dividends")
+FIRST_MARK = len(FIGURES)
+STEPS_A_YEAR = 1200
+
+
+def _time_to_grow(growth: float, force: float) -> float:
+    """The time in which a flow of one a year accumulates to `growth`."""
+    if not force:
+        return growth
+    return math.log1p(force * growth) / force if force * growth > -1 else NEVER
+
+
+class Inflow:
+    """Premium at an even `rate`, or by a `table` of the amount received at each step, times some driven factors."""
+
+    def __init__(self, rate: float, table: list[float], factors: list[float], following: "Inflow | None") -> None:
+        self._rate = rate
+        self._table = table
+        self._steps = STEPS_A_YEAR
+        self._initial = factors
+        self._factors = list(factors)
+        self.even = not table
+        self.rising = rate >= 0 and table == sorted(table)
+        self.following = following
+        self.scale = 1.0
+
+    def reset(self) -> None:
+        if self._initial:
+            self._factors[:] = self._initial
+            self.drive(0, self._initial[0])
+
+    def drive(self, slot: int, value: float) -> None:
+        self._factors[slot] = value
+        self.scale = 1.0
+        for factor in self._factors:
+            self.scale *= factor
+
+    def between(self, start: float, stop: float) -> float:
+        if self.even:
+            return self.scale * self._rate * (stop - start)
+        return self.scale * (self._received(stop) - self._received(start))
+
+    def _received(self, time: float) -> float:
+        position = time * self._steps
+        step = min(int(position), len(self._table) - 2)
+        before, after = self._table[step], self._table[step + 1]
+        return before + (after - before) * (position - step)
+
+
+class Position:
+    """Where a surplus has got to. `discount` is to time zero, and `span` counts the stops passed."""
+
+    def __init__(self) -> None:
+        self.time = self.level = self.minimum = self.ruin = self.needed = self.dividends = 0.0
+        self.barrier = self.force = self.discount = self.next_stop = 0.0
+        self.span = 0
+
+    def copy(self, other: "Position") -> None:
+        self.time, self.level, self.minimum, self.ruin = other.time, other.level, other.minimum, other.ruin
+        self.needed, self.dividends, self.barrier = other.needed, other.dividends, other.barrier
+        self.force, self.discount, self.next_stop, self.span = other.force, other.discount, other.next_stop, other.span
+
+
+class Feeler(Tally):
+    """Passes one kind of event to a walk: as money with a sign, as the rate of interest, or to drive premium."""
+
+    def __init__(self, walk: "Walk", sign: float, is_interest: bool, drives: list[tuple[Inflow, int, Any]]) -> None:
+        Tally.__init__(self)
+        self._walk = walk
+        self._sign = sign
+        self._is_interest = is_interest
+        self._drives = drives
+
+    def add(self, time: float, amount: float) -> None:
+        walk = self._walk
+        if time >= walk.until:
+            return
+        walk.advance(walk.live, time)
+        walk.stale = True
+        walk.live.level += self._sign * amount
+        if self._is_interest:
+            if amount <= -1:
+                refuse(walk._owner, "a simulated interest rate", "be above -1", amount)
+            walk.live.force = math.log1p(amount)
+        if self._drives:
+            for inflow, slot, factor in self._drives:
+                inflow.drive(slot, amount if factor is None else factor(amount))
+
+
+class Walk(Tally):
+    """Its cells are `FIGURES`, then the surplus at each mark, the first of which is at time zero.
+
+    `stops` are the times at which something is due, the last being the end. `forces` holds the force of interest
+    up to each (NaN if it is simulated), and `marks` the number of the mark there, or zero.
+    """
+
+    def __init__(
+        self,
+        owner: str,
+        capital: float,
+        barrier: float,
+        horizon: float,
+        inflows: Inflow | None,
+        stops: list[float],
+        forces: list[float],
+        marks: list[int],
+    ) -> None:
+        Tally.__init__(self, FIRST_MARK + 1 + max(marks))
+        self._owner = owner
+        self._capital = capital
+        self._barrier = barrier
+        self._horizon = horizon
+        self.until = stops[-1]
+        self._stops = stops + [NEVER]
+        self._forces = forces + forces[-1:]
+        self._simulated = math.isnan(forces[0])
+        self._marks = marks
+        self._path = [capital] * (1 + max(marks))
+        self._steps = STEPS_A_YEAR
+        self._inflows = inflows
+        self._even = True
+        while inflows is not None:
+            self._even = self._even and inflows.even
+            inflows = inflows.following
+        self.live, self._ahead = Position(), Position()
+        self.stale = True
+        self.route: Callable[[Kind], Tally | None] | None = None
+
+    def feed_for(self, kind: Kind) -> Tally | None:
+        assert self.route is not None
+        return self.route(kind)
+
+    def reset(self) -> None:
+        at = self.live
+        at.time = at.needed = at.dividends = 0.0
+        at.level = at.minimum = self._capital
+        at.ruin = NEVER
+        at.barrier = self._barrier
+        at.discount = 1.0
+        at.span = 0
+        at.force, at.next_stop = self._forces[0], self._stops[0]
+        self.stale = True
+        inflow = self._inflows
+        while inflow is not None:
+            inflow.reset()
+            inflow = inflow.following
+
+    def value(self, cell: int) -> float:
+        return self.value_at(cell, self.until)
+
+    def value_at(self, cell: int, now: float) -> float:
+        """A copy is carried forward, so that reading leaves the walk itself as it is."""
+        at, time = self._ahead, min(now, self.until)
+        if self.stale or at.time != time:
+            at.copy(self.live)
+            self._close_instant(at)
+            self.advance(at, time)
+            self.stale = False
+        if cell >= FIRST_MARK:
+            mark = cell - FIRST_MARK
+            reached = time == self.until or not mark or mark in self._marks[: at.span]
+            return self._path[mark] if reached else UNKNOWN
+        if cell < 2:
+            return at.minimum if cell else at.level
+        return at.ruin if cell == 2 else at.needed if cell == 3 else at.dividends
+
+    def advance(self, at: Position, time: float) -> int:
+        if time <= at.time:
+            return 0
+        if math.isnan(at.force):
+            refuse(self._owner, "its interest path", "have a rate from time zero", f"none before {time:g}")
+        self._close_instant(at)
+        while at.next_stop <= time:
+            self._drift(at, at.next_stop)
+            mark = self._marks[at.span]
+            if mark:
+                self._path[mark] = at.level
+            at.span += 1
+            at.next_stop = self._stops[at.span]
+            if not self._simulated:
+                at.force = self._forces[at.span]
+        if at.time < time:
+            self._drift(at, time)
+        return 0
+
+    def _close_instant(self, at: Position) -> int:
+        """Surplus is judged once an instant is over, so that a loss and its recovery are netted first."""
+        at.minimum = min(at.minimum, at.level)
+        at.needed = max(at.needed, self._capital - at.level * at.discount)
+        if at.level < 0 and at.ruin == NEVER:
+            at.ruin, at.barrier = at.time, NEVER
+        if at.level > at.barrier:
+            at.dividends += at.level - at.barrier
+            at.level = at.barrier
+            at.minimum = min(at.minimum, at.level)
+        return 0
+
+    def _drift(self, at: Position, stop: float) -> int:
+        if at.time >= self._horizon:
+            return self._flow(at, stop, 0.0)
+        rising = not at.force
+        inflow = self._inflows
+        while rising and inflow is not None:
+            rising = inflow.rising and inflow.scale >= 0
+            inflow = inflow.following
+        if rising or self._even:  # then how the premium is spread within the stretch changes nothing
+            return self._flow(at, stop, self._income(at.time, stop))
+        step = math.floor(at.time * self._steps)
+        while at.time < stop:
+            step += 1
+            end = min(step / self._steps, stop)
+            if end > at.time:
+                self._flow(at, end, self._income(at.time, end))
+        return 0
+
+    def _income(self, start: float, stop: float) -> float:
+        income = 0.0
+        inflow = self._inflows
+        while inflow is not None:
+            income += inflow.between(start, stop)
+            inflow = inflow.following
+        return income
+
+    def _flow(self, at: Position, stop: float, income: float) -> int:
+        """Carry the surplus to `stop`, with `income` coming in evenly."""
+        length, force = stop - at.time, at.force
+        level = at.level + income
+        if force:
+            growth = math.expm1(force * length) / force
+            level = at.level + (force * at.level + income / length) * growth
+            at.discount /= 1 + force * growth
+        if level > at.barrier or level < at.level:
+            rate = income / length
+            speed = force * at.level + rate
+            if level > at.barrier:
+                length -= min(_time_to_grow((at.barrier - at.level) / speed, force), length)
+                at.dividends += (force * at.barrier + rate) * length
+                level = at.barrier
+            elif level < 0 and at.ruin == NEVER:
+                at.ruin, at.barrier = min(at.time + _time_to_grow(-at.level / speed, force), stop), NEVER
+            at.minimum = min(at.minimum, level)
+        if income < 0:
+            at.needed = max(at.needed, self._capital - level * at.discount)
+        at.time, at.level = stop, level
+        return 0
