@@ -149,7 +149,7 @@ class ParameterDraw(Process):
         self, posting: Posting, sampler: Sampler, stream: Stream, checks: list[tuple[Callable[[float], bool], Any]]
     ) -> None:
         Process.__init__(self, posting.source, posting.channel.clock)
-        self.parameter = Parameter(math.nan)
+        self.parameter = Parameter(float("nan"))
         self._posting = posting
         self._sampler = sampler
         self._stream = stream
