@@ -3,6 +3,7 @@
 import timeline as _timeline  # noqa: F401  # isort: skip  (first: it decides how the compiled modules are loaded)
 from reports.events.custom import FromHistory
 from reports.events.formulas import Outstanding, Unreported, split
+from reports.events.layers import LayerTotals
 from reports.events.queries import Count, Largest, Total
 from reports.events.review import Review
 from reports.events.splits import Periods
@@ -14,6 +15,7 @@ from reports.statistics.comparison import allocate, compare
 from reports.statistics.distributions import distribution, frequency_table, quantile_lines, risk_measures
 from reports.statistics.exceedance import exceedance_curve, return_periods
 from reports.statistics.precision import convergence, simulate_until
+from reports.statistics.pricing import pricing_sheet
 from reports.surplus.premium import LoadedPremium
 from reports.surplus.terms import Surplus
 
@@ -22,6 +24,7 @@ __all__ = [
     "FromHistory",
     "IncomeStatement",
     "Largest",
+    "LayerTotals",
     "LoadedPremium",
     "Outstanding",
     "Periods",
@@ -37,6 +40,7 @@ __all__ = [
     "exceedance_curve",
     "frequency_table",
     "mean_statement",
+    "pricing_sheet",
     "quantile_lines",
     "return_periods",
     "risk_measures",

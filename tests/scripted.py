@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
-from timeline import Component, Model, Results
+from timeline import Claim, Component, Model, Phase, Results
 from timeline.batch.plan import Column
+from timeline.kernel.channel import Posting
+from timeline.kernel.order import Reach
+from timeline.kernel.process import Process
 
 
 class Book(Component):
@@ -33,18 +36,35 @@ class Claims(Component):
         super().__init__(name)
         self.claims, self.tags = claims, tags
 
-    def start(self, context):
-        for claim in self.claims:
-            context.alarm(claim[1], claim, run_off=True)
+    def running(self, port):
+        return _Claims(port, self)
 
-    def on_alarm(self, context, alarm):
-        occurred, _, payments, *inception = alarm.note
-        outlet = context._outlets["DIL"]
-        claim = outlet.claim(context._clock.count, occurred, context.now, None, None)
-        claim.policy_inception = inception[0] if inception else None
-        opened = outlet.channel(None, None, claim).publish(float(sum(paid for _, paid in payments)), None, claim, None)
-        for time, paid in payments:
-            context.schedule(time, "DPL", paid, cause=opened)
+
+class _Claims(Process):
+    """A hook cannot give a claim any past it likes, so this goes to the kernel."""
+
+    def __init__(self, port, terms):
+        super().__init__(port.name, port.clock)
+        self.incurred, self.paid = (port.channel(code, terms.tags) for code in terms.emits)
+        self.claims = terms.claims
+
+    def start(self):
+        for occurred, reported, payments, *inception in self.claims:
+            claim = Claim(0, occurred, reported, True, policy_inception=inception[0] if inception else None)
+            self.clock.set(_Opening(self, claim, payments), reported)
+
+
+class _Opening(Posting):
+    def __init__(self, line, claim, payments):
+        super().__init__(line.incurred, sum(paid for _, paid in payments), Phase.FLOW, Reach.RUN_OFF, None, claim)
+        self.line, self.payments = line, payments
+
+    def ring(self):
+        self.claim.id = self.line.clock.count
+        opened = self.channel.publish(self.amount, None, self.claim, None)
+        for time, paid in self.payments:
+            self.line.clock.set(Posting(self.line.paid, paid, Phase.FLOW, Reach.RUN_OFF, opened, self.claim), time)
+        return math.inf
 
 
 def history_of(*components, horizon=1, start=None):

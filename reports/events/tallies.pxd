@@ -48,7 +48,7 @@ cdef class Axis:
     cdef Py_ssize_t _count, _stride, _earlier
     cdef double _first, _last, _density
     cdef readonly int basis
-    cdef Axis following
+    cdef readonly Axis following
 
     @cython.locals(period=Py_ssize_t)
     cdef Py_ssize_t place(self, double time) except -1
@@ -64,6 +64,7 @@ cdef class Ledger(Tally):
     cpdef reset(self)
     @cython.locals(amount=double)
     cpdef double value(self, Py_ssize_t cell) except? -1
+    cpdef bint is_used(self, Py_ssize_t cell) except -1
 
 
 @cython.final

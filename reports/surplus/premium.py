@@ -28,10 +28,10 @@ class LoadedPremium:
     mean_claim: float | None = field(default=None, kw_only=True, validator=optional(positive))
 
     def intensity(self, model: Model) -> Any:
-        lines = [each.name for each in model.components if hasattr(each, "intensity")]
+        lines = [each.name for each in model.components if hasattr(each, "arrival_intensity")]
         if self.line not in lines:
             refuse(self, "line", "name a line of random losses", self.line, suggest(self.line, lines))
-        return model[self.line].intensity(model)  # type: ignore[attr-defined]
+        return model[self.line].arrival_intensity(model)  # type: ignore[attr-defined]
 
     def per_claim(self, model: Model) -> float:
         mean = self.mean_claim

@@ -13,8 +13,8 @@ cdef double _time_to_grow(double growth, double force) noexcept
 cdef class Inflow:
     cdef double _rate, _steps, scale
     cdef list _table, _initial, _factors
-    cdef bint rising, even
-    cdef Inflow following
+    cdef readonly bint rising, even
+    cdef readonly Inflow following
 
     cdef reset(self)
     @cython.locals(factor=double)
