@@ -61,8 +61,9 @@ class Report(ABC):
             cells = range(tally.width)
             return np.array([[tally.value(cell) if now is None else tally.value_at(cell, now) for cell in cells]])
 
+        cells = self.cells(model)
         row = self.combine({measure: cells_of(tally_of(measure)) for measure in self.measures()})[0]
-        if (cells := self.cells(model)) is None:
+        if cells is None:
             return float(row[0])
         import pandas as pd
 
