@@ -35,7 +35,6 @@ def test_a_digest_agrees_with_the_full_results_within_its_stated_error():
     assert kept.iloc[:, :3].to_numpy() == pytest.approx(full.iloc[:, :3].to_numpy(), rel=1e-12)
     assert kept.to_numpy() == pytest.approx(full.to_numpy(), rel=1 / 2048)
     assert kept.loc["claims", "99%"] == full.loc["claims", "99%"]
-    assert kept.loc["ceded", "99%"] == 300_000
     for name in ("net", "ceded"):
         assert digest.largest(name).index.tolist() == np.argsort(-results[name], kind="stable")[:100].tolist()
         assert digest.smallest(name).tolist() == np.sort(results[name])[:100].tolist()

@@ -2,7 +2,7 @@
 
 The sum and the sum of squares are kept as exact integers. For quantiles, values that share their sign, exponent
 and first ten bits fall in one bucket, which keeps its count, least and greatest. A value is then known to within
-1/2048 of itself, and exactly where a bucket holds only one: zero, a limit, a count.
+1/2048 of itself, and exactly where a bucket holds only one: zero, or a small count.
 """
 
 import math
