@@ -1,11 +1,34 @@
 cimport cython
+from libc cimport math
 
-from generators.distributions.samplers cimport Sampler
+from generators.distributions.samplers cimport Parameter, Sampler
+from timeline.kernel.clock cimport Clock
 from timeline.kernel.event cimport Event
 from timeline.kernel.process cimport Hazard, Process
+from timeline.kernel.schedule cimport Alarm
 from timeline.kernel.stream cimport Stream
 
 cdef double NOT_EVER
+
+
+@cython.final
+cdef class Factor:
+    cdef object _function
+    cdef str _source, _term
+
+    @cython.locals(factor=double)
+    cdef double of(self, double amount) except? -1
+
+
+@cython.final
+cdef class HowMany:
+    cdef Sampler _count
+    cdef Factor _mean
+    cdef str _source
+    cdef long long _most
+
+    @cython.locals(count=double, left=double)
+    cdef double draw(self, Stream stream, double amount) except? -1
 
 
 cdef class Arrivals:
@@ -26,11 +49,125 @@ cdef class SteadyArrivals(Arrivals):
 
 
 cdef class FollowingArrivals(Arrivals):
-    cdef object _rate_of
-    cdef double _initial
+    cdef Factor _rate
+    cdef Parameter _initial
     cdef Hazard _hazard
 
     cpdef double first(self) except? -1
     cpdef double after(self, double now) except? -1
     @cython.locals(rate=double)
+    cpdef on_event(self, Event event)
+
+
+cdef class CountingArrivals(Arrivals):
+    cdef Parameter _rate, _per_claim
+    cdef Py_ssize_t _count
+
+    cpdef double first(self) except? -1
+    @cython.locals(rate=double)
+    cpdef double after(self, double now) except? -1
+    cdef double rate_at(self, Py_ssize_t count) except? -1
+
+
+cdef class TabledCountingArrivals(CountingArrivals):
+    cdef object _rate_of
+    cdef list _rates
+
+    cdef double rate_at(self, Py_ssize_t count) except? -1
+
+
+cdef class RenewalArrivals(Arrivals):
+    cdef Sampler _first_wait, _wait
+
+    cpdef double first(self) except? -1
+    cpdef double after(self, double now) except? -1
+
+
+cdef class CountedArrivals(Arrivals):
+    cdef Sampler _count
+    cdef double _span, _end, _left
+
+    cpdef double first(self) except? -1
+    @cython.locals(time=double)
+    cpdef double after(self, double now) except? -1
+
+
+cdef class ThinnedArrivals(Arrivals):
+    cdef object _rate_at, _checked
+    cdef double _bound
+
+    cpdef double first(self) except? -1
+    @cython.locals(rate=double)
+    cpdef double after(self, double now) except? -1
+
+
+@cython.final
+cdef class RateTable:
+    cdef double[::1] _edges, _plain_masses, _plain_tilts, _integrals, _tilts, _guesses
+    cdef list _parts
+    cdef Py_ssize_t _cells
+    cdef double _guesses_per_unit, _wanted_total
+    cdef readonly double total
+
+    @cython.locals(cell=Py_ssize_t, guess=Py_ssize_t, rise=double, tilt=double, growth=double)
+    cpdef reshape(self, double force, list heights)
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, along=double, share=double)
+    cpdef double integral(self, double time) except? -1
+    @cython.locals(guess=Py_ssize_t, cell=Py_ssize_t, along=double, tilt=double)
+    cpdef double time_of(self, double integral) except? -1
+
+
+@cython.final
+cdef class Level:
+    cdef object _events
+    cdef Factor _factor
+    cdef double _above, _initial, value
+    cdef dict _selected
+    cdef Level following
+
+    cdef reset(self)
+    cdef hear(self, Event event)
+
+
+cdef class WarpedArrivals(Arrivals):
+    cdef Arrivals _inner
+    cdef RateTable _table
+    cdef Level _levels
+    cdef list _trends, _weights
+    cdef double _force, _speed, _inner_then, _integral_then, _due
+
+    @cython.locals(level=Level, trend=Parameter, force=double)
+    cpdef double first(self) except? -1
+    cpdef double after(self, double now) except? -1
+    @cython.locals(level=Level, speed=double, integral=double)
+    cpdef on_event(self, Event event)
+    @cython.locals(level=Level, product=double)
+    cdef double _product(self) except? -1
+    @cython.locals(to_go=double)
+    cdef double _when(self, double now) except? -1
+
+
+cdef class Origin(Process):
+    cdef Arrivals arrivals
+
+    cpdef start(self)
+    cpdef double ring(self) except? -1
+    cpdef on_event(self, Event event)
+    cpdef occur(self, Event cause)
+
+
+cdef class Aftermath(Alarm):
+    cdef Origin _origin
+    cdef Event _cause
+
+    cpdef double ring(self) except? -1
+
+
+cdef class TriggeredArrivals(Arrivals):
+    cdef Origin _origin
+    cdef HowMany _count
+    cdef Sampler _delay
+
+    cpdef double first(self) except? -1
+    @cython.locals(clock=Clock, count=double, duration=double, delay=double)
     cpdef on_event(self, Event event)

@@ -1,15 +1,57 @@
 """The running state of arrival processes: each knows its own next time."""
 
 import math
+from array import array
 from collections.abc import Callable
+from typing import Any
 
-from generators.distributions.samplers import Sampler
-from timeline.guards import non_negative
-from timeline.kernel.event import Event
+from generators.distributions.samplers import Parameter, Sampler
+from timeline.codes import CATASTROPHE
+from timeline.guards import non_negative, positive
+from timeline.kernel.event import Event, Kind
+from timeline.kernel.faults import too_many_events
 from timeline.kernel.process import Hazard, Process
+from timeline.kernel.schedule import Alarm
 from timeline.kernel.stream import Stream
 
 NOT_EVER = math.inf
+
+
+class Factor:
+    """A user's function of an amount or, without one, the amount itself. It must be zero or more."""
+
+    def __init__(self, function: Callable[[float], Any] | None, source: str, term: str) -> None:
+        self._function = function
+        self._source = source
+        self._term = term
+
+    def of(self, amount: float) -> float:
+        given = amount if self._function is None else self._function(amount)
+        factor = given if type(given) is float or type(given) is int else -1.0
+        return factor if 0 <= factor < NOT_EVER else non_negative.check(repr(self._source), self._term, given)
+
+
+class HowMany:
+    """A count from a distribution or, without one, a Poisson count whose `mean` depends on an amount."""
+
+    def __init__(self, count: Sampler | None, mean: Factor | None, source: str, most: int) -> None:
+        self._count = count
+        self._mean = mean
+        self._source = source
+        self._most = most
+
+    def draw(self, stream: Stream, amount: float) -> float:
+        count = 0.0
+        if self._count is not None:
+            count = self._count.draw(stream)
+        elif self._mean is not None:
+            left = self._mean.of(amount) - stream.exponential()
+            while left > 0 and count <= self._most:
+                count += 1
+                left -= stream.exponential()
+        if count > self._most:
+            raise too_many_events(self._source, self._most)
+        return count
 
 
 class Arrivals:
@@ -50,23 +92,354 @@ class SteadyArrivals(Arrivals):
 
 
 class FollowingArrivals(Arrivals):
-    def __init__(self, process: Process, stream: Stream, rate_of: Callable[[float], float], initial: float) -> None:
+    def __init__(self, process: Process, stream: Stream, rate: Factor, initial: Parameter) -> None:
         Arrivals.__init__(self, process, stream)
-        self._rate_of = rate_of
+        self._rate = rate
         self._initial = initial
         self._hazard = Hazard(process.source, stream)
 
     def first(self) -> float:
         self._hazard.reset()
-        return self._hazard.change(0.0, self._initial)
+        return self._hazard.change(0.0, self._initial.value)
 
     def after(self, now: float) -> float:
         return self._hazard.after_arrival(now)
 
     def on_event(self, event: Event) -> None:
-        given = self._rate_of(event.amount)
-        rate = (
-            given if type(given) in (float, int) else non_negative.check(repr(self.process.source), "its rate", given)
-        )
+        rate = self._rate.of(event.amount)
         if rate != self._hazard.rate:
             self.process.clock.set(self.process, self._hazard.change(event.time, rate))
+
+
+class CountingArrivals(Arrivals):
+    """The rate is `rate + per_claim * n` after `n` arrivals, and never below zero."""
+
+    def __init__(self, process: Process, stream: Stream, rate: Parameter, per_claim: Parameter) -> None:
+        Arrivals.__init__(self, process, stream)
+        self._rate = rate
+        self._per_claim = per_claim
+
+    def first(self) -> float:
+        self._count = -1
+        return self.after(0.0)
+
+    def after(self, now: float) -> float:
+        self._count += 1
+        rate = self.rate_at(self._count)
+        return now + self.stream.exponential() / rate if rate > 0 else NOT_EVER
+
+    def rate_at(self, count: int) -> float:
+        return self._rate.value + self._per_claim.value * count
+
+
+class TabledCountingArrivals(CountingArrivals):
+    """The rate is any function of the count, which is asked once for each count."""
+
+    def __init__(self, process: Process, stream: Stream, rate_of: Callable[[int], float]) -> None:
+        Arrivals.__init__(self, process, stream)
+        self._rate_of = rate_of
+        self._rates: list[float] = []
+
+    def rate_at(self, count: int) -> float:
+        if count == len(self._rates):
+            self._rates.append(self._rate_of(count))
+        return self._rates[count]
+
+
+class RenewalArrivals(Arrivals):
+    def __init__(self, process: Process, stream: Stream, first_wait: Sampler, wait: Sampler) -> None:
+        Arrivals.__init__(self, process, stream)
+        self._first_wait = first_wait
+        self._wait = wait
+
+    def first(self) -> float:
+        return self._first_wait.draw(self.stream)
+
+    def after(self, now: float) -> float:
+        return now + self._wait.draw(self.stream)
+
+
+class CountedArrivals(Arrivals):
+    """A count for each `span`, at uniform times in it. They are drawn in order, each the least of those left."""
+
+    def __init__(self, process: Process, stream: Stream, count: Sampler, span: float) -> None:
+        Arrivals.__init__(self, process, stream)
+        self._count = count
+        self._span = span
+
+    def first(self) -> float:
+        self._end = self._left = 0.0
+        return self.after(0.0)
+
+    def after(self, now: float) -> float:
+        while not self._left:
+            if self._end >= self.process.clock.horizon:
+                return NOT_EVER
+            now = self._end
+            self._end += self._span
+            self._left = self._count.draw(self.stream)
+        time = now - (self._end - now) * math.expm1(-self.stream.exponential() / self._left)
+        self._left -= 1
+        return time if time < self._end else math.nextafter(self._end, 0.0)
+
+
+class ThinnedArrivals(Arrivals):
+    """Candidates come at the rate `bound`, and each is kept with probability `rate_at(time) / bound`."""
+
+    def __init__(
+        self, process: Process, stream: Stream, rate_at: Callable[[float], Any], bound: float, checked: Any
+    ) -> None:
+        Arrivals.__init__(self, process, stream)
+        self._rate_at = rate_at
+        self._bound = bound
+        self._checked = checked
+
+    def first(self) -> float:
+        return self.after(0.0)
+
+    def after(self, now: float) -> float:
+        while True:
+            now += self.stream.exponential() / self._bound
+            if now >= self.process.clock.horizon:
+                return NOT_EVER
+            given = self._rate_at(now)
+            rate = given if isinstance(given, float) else -1.0
+            if not 0 <= rate <= self._bound:
+                rate = self._checked(now)
+            if self.stream.uniform() * self._bound < rate:
+                return now
+
+
+class RateTable:
+    """An integrated rate and its inverse. Within each cell the rate is a straight line.
+
+    A cell's tilt is the rise of the rate from its middle to its end, as a share of the rate in the middle.
+    """
+
+    def __init__(self, edges: list[float], masses: list[float], tilts: list[float], parts: list[int], total: float):
+        """`masses` are the cells' integrals, scaled to `total` unless that is zero. `parts` place them in a season."""
+        self._cells = len(masses)
+        self._edges = array("d", edges)
+        self._plain_masses = array("d", masses)
+        self._plain_tilts = array("d", tilts)
+        self._tilts = array("d", tilts)
+        self._integrals = array("d", [0.0] * len(edges))
+        self._guesses = array("d", [0.0] * len(edges))
+        self._parts = parts
+        self._wanted_total = total
+        self.reshape(0.0, None)
+
+    def reshape(self, force: float, heights: list[float] | None) -> None:
+        """Multiply the rate as first given by exp(force * time), to second order in a cell, and by a season."""
+        self.total = 0.0
+        for cell in range(self._cells):
+            rise = 0.5 * force * (self._edges[cell + 1] - self._edges[cell])
+            tilt = self._plain_tilts[cell]
+            growth = math.exp(force * self._edges[cell] + rise) * (1 + rise * (rise + 2 * tilt) / 6)
+            if heights is not None:
+                growth *= heights[self._parts[cell]]
+            self.total += self._plain_masses[cell] * growth
+            self._integrals[cell + 1] = self.total
+            self._tilts[cell] = (tilt + rise) / (1 + tilt * rise)
+        if self._wanted_total and self.total:
+            for cell in range(self._cells):
+                self._integrals[cell + 1] = self._integrals[cell + 1] / self.total * self._wanted_total
+            self.total = self._wanted_total
+        # The search for a cell starts from a guess that is never too far on, and seldom more than one short.
+        self._guesses_per_unit = self._cells / self.total if self.total else 0.0
+        cell = 0
+        for guess in range(self._cells + 1):
+            while cell + 1 < self._cells and self._integrals[cell + 1] * self._guesses_per_unit < guess:
+                cell += 1
+            self._guesses[guess] = cell
+
+    def integral(self, time: float) -> float:
+        """The integral from zero to `time`."""
+        low = 0
+        high = self._cells
+        if time >= self._edges[high]:
+            return self.total
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if self._edges[middle] <= time:
+                low = middle
+            else:
+                high = middle
+        along = (time - self._edges[low]) / (self._edges[high] - self._edges[low])
+        share = along * (1 + self._tilts[low] * (along - 1))
+        return self._integrals[low] + share * (self._integrals[high] - self._integrals[low])
+
+    def time_of(self, integral: float) -> float:
+        """When the integral passes this value; infinity if it never does."""
+        if not integral < self.total:
+            return NOT_EVER
+        guess = int(integral * self._guesses_per_unit)
+        cell = int(self._guesses[guess])
+        while self._integrals[cell + 1] <= integral:
+            cell += 1
+        along = (integral - self._integrals[cell]) / (self._integrals[cell + 1] - self._integrals[cell])
+        tilt = self._tilts[cell]
+        if tilt and along:
+            along = 2 * along / (1 - tilt + math.sqrt(max((1 - tilt) * (1 - tilt) + 4 * tilt * along, 0.0)))
+        return self._edges[cell] + along * (self._edges[cell + 1] - self._edges[cell])
+
+
+class Level:
+    """A factor that follows the latest of some events. `following` links it to the next such factor."""
+
+    def __init__(self, driver: Any, owner: str, following: "Level | None") -> None:
+        self._events = driver.events
+        self._above = driver.events.above
+        self._factor = Factor(driver.factor, owner, "a factor on its rate")
+        self._initial = driver.initial
+        self._selected: dict[Kind, bool] = {}
+        self.following = following
+        self.value = self._initial
+
+    def reset(self) -> None:
+        self.value = self._initial
+
+    def hear(self, event: Event) -> None:
+        selected = self._selected.get(event.kind)
+        if selected is None:
+            selected = self._selected[event.kind] = self._events.matches(event.kind)
+        if selected and event.amount > self._above:
+            self.value = self._factor.of(event.amount)
+
+
+class WarpedArrivals(Arrivals):
+    """Another process, run on a clock whose speed is the table's rate times the levels.
+
+    That multiplies its rate, whatever it depends on, and a change of level moves an arrival without a new draw.
+    """
+
+    def __init__(
+        self, inner: Arrivals, table: RateTable, trends: list[Parameter], weights: list[Parameter], levels: Level | None
+    ) -> None:
+        Arrivals.__init__(self, inner.process, inner.stream)
+        self._inner = inner
+        self._table = table
+        self._trends = trends
+        self._weights = weights  # of a season that is uncertain, and so not in the table
+        self._force = 0.0
+        self._levels = levels
+
+    def first(self) -> float:
+        force = 0.0
+        for trend in self._trends:
+            force += math.log1p(trend.value)
+        if self._weights or force != self._force:
+            self._force = force
+            self._table.reshape(force, self._heights() if self._weights else None)
+        level = self._levels
+        while level is not None:
+            level.reset()
+            level = level.following
+        self._speed = self._product()
+        # When the speed last changed, the inner clock read `_inner_then` and the table `_integral_then`.
+        self._inner_then = self._integral_then = 0.0
+        self._due = self._inner.first()
+        return self._when(0.0)
+
+    def after(self, now: float) -> float:
+        self._due = self._inner.after(self._due)
+        return self._when(now)
+
+    def on_event(self, event: Event) -> None:
+        level = self._levels
+        while level is not None:
+            level.hear(event)
+            level = level.following
+        speed = self._product()
+        if speed != self._speed:
+            integral = self._table.integral(event.time)
+            self._inner_then += self._speed * max(integral - self._integral_then, 0.0)
+            self._integral_then = integral
+            self._speed = speed
+            self.process.clock.set(self.process, self._when(event.time))
+
+    def _heights(self) -> list[float]:
+        weights = [weight.value for weight in self._weights]
+        mean = positive.check(repr(self.process.source), "the sum of its season's weights", sum(weights)) / len(weights)
+        return [each / mean for each in weights]
+
+    def _product(self) -> float:
+        product = 1.0
+        level = self._levels
+        while level is not None:
+            product *= level.value
+            level = level.following
+        return product
+
+    def _when(self, now: float) -> float:
+        if not self._speed:
+            return NOT_EVER
+        to_go = max(self._due - self._inner_then, 0.0) / self._speed
+        return max(self._table.time_of(self._integral_then + to_go), now)
+
+
+class Origin(Process):
+    """A process whose arrivals may have a cause."""
+
+    def __init__(self, port: Any, frequency: Any) -> None:
+        Process.__init__(self, port.name, port.clock)
+        self.arrivals: Arrivals = frequency.arrivals(port, self)
+
+    def start(self) -> None:
+        self.clock.set(self, self.arrivals.first())
+
+    def ring(self) -> float:
+        self.occur(None)
+        return self.arrivals.after(self.clock.now)
+
+    def on_event(self, event: Event) -> None:
+        self.arrivals.on_event(event)
+
+    def occur(self, cause: Event | None) -> None:
+        raise NotImplementedError
+
+
+class Aftermath(Alarm):
+    """An arrival that an event has set off, waiting for its time."""
+
+    def __init__(self, origin: Origin, cause: Event) -> None:
+        self.prepare(origin.source, origin.phase, origin.reach)
+        self._origin = origin
+        self._cause = cause
+
+    def ring(self) -> float:
+        self._origin.occur(self._cause)
+        return NOT_EVER
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return None, None, self._cause
+
+
+class TriggeredArrivals(Arrivals):
+    """Each event heard sets off some arrivals. Those of a catastrophe are spread over its duration."""
+
+    def __init__(self, origin: Origin, stream: Stream, count: HowMany, delay: Sampler | None) -> None:
+        Arrivals.__init__(self, origin, stream)
+        self._origin = origin
+        self._count = count
+        self._delay = delay
+
+    def first(self) -> float:
+        return NOT_EVER
+
+    def on_event(self, event: Event) -> None:
+        clock = self._origin.clock
+        if clock.now >= clock.horizon:
+            return
+        count = self._count.draw(self.stream, event.amount)
+        duration = event.details.get("duration", 0.0) if event.kind.code == CATASTROPHE else 0.0
+        while count:
+            count -= 1
+            if self._delay is not None:
+                delay = self._delay.draw(self.stream)
+            else:
+                delay = duration * self.stream.uniform() if duration else 0.0
+            if delay:
+                clock.set(Aftermath(self._origin, event), clock.now + delay)
+            else:
+                self._origin.occur(event)

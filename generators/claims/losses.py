@@ -1,65 +1,53 @@
 """A line of random losses."""
 
-from typing import Any
-
 from attrs import field, frozen
-from attrs.validators import optional
 
-from generators.arrivals.frequency import Frequency
+from generators.arrivals import counted
+from generators.arrivals.dependent import Triggered
+from generators.arrivals.frequency import Frequency, Intensity
+from generators.claims.life import ClaimSource
 from generators.claims.line import Line
-from generators.claims.settlement import EqualParts, Settlement
-from generators.distributions.base import Distribution
-from timeline import Component, Model, Output, codes
-from timeline.guards import instance_of, text
+from generators.claims.sources import CausedLine
+from generators.distributions.base import Distribution, distribution
+from timeline import Model
+from timeline.guards import text
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 from timeline.terms.declaration import Declaration
-from timeline.terms.selection import tagset
-
-_distribution = instance_of(Distribution, "a distribution, such as Lognormal(mu=12, sigma=1.3)")
-
-
-@frozen(kw_only=True)
-class RandomPayments:
-    """Equal payments: one at once, then a `further` number of them, each a random `gap` after the last."""
-
-    further: Distribution = field(validator=_distribution)
-    gap: Distribution = field(validator=_distribution)
 
 
 @frozen
-class Losses(Component):
-    """Claims that arrive at a `frequency`, each with a `severity`, paid at once or by `payments`."""
-
+class RandomSource(ClaimSource):
     name: str = field(validator=text)
-    frequency: Frequency = field(validator=instance_of(Frequency, "an arrival process, such as Poisson(6)"))
-    severity: Distribution = field(validator=_distribution)
-    payments: RandomPayments | None = field(
-        default=None, kw_only=True, validator=optional(instance_of(RandomPayments, "a way of paying"))
-    )
-    tags: Any = field(default=None, kw_only=True, validator=tagset)
+    frequency: Frequency = field(validator=counted.frequency)
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        self.frequency.check_in(model, self)
+
+    def arrival_intensity(self, model: Model) -> Intensity:
+        """Its rate in a realization, in terms of what is on the timeline."""
+        return self.frequency.intensity(model, self.name)
+
+    def _has_causes(self) -> bool:
+        return isinstance(self.frequency, Triggered)
+
+
+@frozen
+class Losses(RandomSource):
+    """Claims that arrive at a `frequency`, each with a `severity`.
+
+    payments: how each is paid; by default at once, with one DPL event.
+    clauses: what else happens to it, such as `ReportLag`, `Expenses` or `Inflation`.
+    """
+
+    severity: Distribution = field(validator=distribution)
 
     def declare(self, model: Model) -> Declaration:
-        shared: dict[str, Any] = {
-            "tags": self.tags,
-            "inherits": False,
-            "tail_index": self.severity.tail_index,
-        }
-        if self.payments is None:
-            outputs = [Output(codes.PAID_LOSS, also=codes.INCURRED_LOSS, whole=True, **shared)]
-        else:
-            outputs = [Output(codes.INCURRED_LOSS, **shared), Output(codes.PAID_LOSS, **shared)]
-        return Declaration(tuple(outputs), self.frequency.listens(), listens_term="its frequency")
+        outputs = self.claim_outputs(self.severity.tail_index, inherits=self._has_causes())
+        return Declaration(outputs, self.frequency.listens(), listens_term="its frequency")
 
     def running(self, port: Port) -> Process:
-        if self.payments is None:
-            settlement = Settlement(port.channel(codes.PAID_LOSS, self.tags, also=codes.INCURRED_LOSS))
-        else:
-            settlement = EqualParts(
-                port.channel(codes.INCURRED_LOSS, self.tags),
-                port.channel(codes.PAID_LOSS, self.tags),
-                port.stream("payments"),  # apart, so that a way of paying leaves the claims themselves alone
-                self.payments.further.running(port),
-                self.payments.gap.running(port),
-            )
-        return Line(port, self.frequency, self.severity.running(port), settlement)
+        if self._has_causes():
+            return CausedLine(port, self.frequency, self.severity.running(port), self.handling(port, self.tags))
+        return Line(port, self.frequency, self.severity.running(port), self.settlement(port))

@@ -5,7 +5,6 @@ from typing import Any
 
 from generators.distributions.samplers import Sampler
 from timeline.claims import Claim
-from timeline.errors import ModelError
 from timeline.kernel.channel import Channel
 from timeline.kernel.event import Event
 from timeline.kernel.order import Phase, Reach
@@ -48,8 +47,6 @@ class EqualParts(Settlement):
 
     def open(self, size: float) -> None:
         further = self.further.draw(self.stream)
-        if not (further >= 0 and further == math.floor(further)):
-            raise ModelError(f"{self.paid.source!r}: a number of further payments must be whole, got {further}")
         file = OpenClaim.__new__(OpenClaim)
         file.prepare(self.paid.source, FLOW, RUN_OFF)
         file.terms = self

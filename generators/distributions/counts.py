@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from generators.arrivals.frequency import Frequency
+from generators.arrivals.poisson import PoissonProcess
 from generators.arrivals.running import Arrivals, SteadyArrivals
 from generators.distributions.base import Distribution, Uncertain, bounds, heaviest, likely_bounds, parameter
 from generators.distributions.numerics import Array, special, table_sampler
@@ -25,7 +25,7 @@ class Counts(Distribution):
 
 
 @frozen(repr=False)
-class Poisson(Counts, Frequency):
+class Poisson(Counts, PoissonProcess):
     """As a frequency, arrivals at a constant `rate` a year. A distribution as the rate makes it a mixed Poisson."""
 
     rate: Any = field(validator=parameter(non_negative))
@@ -73,7 +73,7 @@ class Poisson(Counts, Frequency):
 
 
 @frozen(repr=False)
-class NegativeBinomial(Counts, Frequency):
+class NegativeBinomial(Counts, PoissonProcess):
     """As a frequency, a gamma rate drawn once a realization, which gives one year's count these moments."""
 
     _mean: Any = field(validator=parameter(positive))

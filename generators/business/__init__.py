@@ -1,0 +1,1 @@
+"""The business written: exposure, premiums and bulk losses."""

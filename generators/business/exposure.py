@@ -1,0 +1,69 @@
+"""A measure of how much business is at risk."""
+
+import math
+from typing import Any
+
+from attrs import field, frozen
+
+from generators.arrivals.levels import annual_change
+from generators.business.running import Entry, ExposureLevels
+from generators.distributions.base import parameter, running_parameter
+from timeline import Component, Model, Output, codes
+from timeline.guards import Rule, non_negative, refuse, text
+from timeline.kernel.process import Process
+from timeline.run.port import Port
+from timeline.terms.calendar import Period, period
+from timeline.terms.declaration import Declaration
+from timeline.terms.selection import tagset
+
+MOST_PERIODS = 1_000_000
+_correlation = Rule("be between -1 and 1", lambda value: -1 <= value <= 1)
+
+
+def period_starts(owner: object, model: Model, every: Period, end: float) -> list[float]:
+    if not isinstance(every, str) and end / every > MOST_PERIODS:
+        refuse(owner, "every", f"give at most {MOST_PERIODS:,} periods", every)
+    return model.calendar.every(every, 0.0, owner).before(end)
+
+
+def _level_or_plan(instance: object, attribute: Any, value: Any) -> None:
+    if not callable(value) or hasattr(value, "cdf"):
+        parameter(non_negative)(instance, attribute, value)
+
+
+@frozen
+class Exposure(Component):
+    """An EXP level at the start of `every` period, lognormal about its mean (Kreps 5.4).
+
+    mean: a number or a function of time, which `growth` multiplies by `(1 + growth) ** time`.
+    cv: the coefficient of variation of each level.
+    persistence: the correlation between the logarithms of one level and the next.
+    """
+
+    name: str = field(validator=text)
+    mean: Any = field(default=1.0, validator=_level_or_plan)
+    cv: Any = field(default=0.0, kw_only=True, validator=parameter(non_negative))
+    growth: float = field(default=0.0, kw_only=True, validator=annual_change)
+    persistence: float = field(default=0.0, kw_only=True, validator=_correlation)
+    every: Period = field(default="month", kw_only=True, validator=period)
+    tags: Any = field(default=None, kw_only=True, validator=tagset)
+
+    def __attrs_post_init__(self) -> None:
+        if self.persistence and self.cv == 0:
+            refuse(self, "persistence", "be left out, as with no cv nothing is random", self.persistence)
+
+    def declare(self, model: Model) -> Declaration:
+        self._entries(model)
+        return Declaration((Output(codes.EXPOSURE, tags=self.tags, inherits=False),))
+
+    def _entries(self, model: Model) -> list[Entry]:
+        def planned(time: float) -> float:
+            level = non_negative.check(self, f"mean({time:.7g})", self.mean(time)) if callable(self.mean) else 1.0
+            return level * math.pow(1 + self.growth, time)
+
+        return [Entry(time, planned(time)) for time in period_starts(self, model, self.every, model.horizon)]
+
+    def running(self, port: Port) -> Process:
+        mean = running_parameter(1.0 if callable(self.mean) else self.mean, port)
+        cv, channel = running_parameter(self.cv, port), port.channel(codes.EXPOSURE, self.tags)
+        return ExposureLevels(port, self._entries(port.model), mean, cv, self.persistence, channel)

@@ -1,0 +1,1 @@
+"""Events that cause many losses at once."""

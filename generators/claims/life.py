@@ -1,0 +1,110 @@
+"""What every source of claims shares: a way of paying and some clauses, checked, declared and set running."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from attrs import field, frozen
+from attrs.validators import optional
+
+from generators.claims.clauses import Clause, Expenses, Inflation, PolicyLimit, Revisions, Salvage, ScaledBy
+from generators.claims.file import Books, Handling
+from generators.claims.payments import ClaimTerm, Pattern, Payments, RandomPayments
+from generators.claims.settlement import EqualParts, Settlement
+from timeline import Component, Model, Output, codes
+from timeline.guards import instance_of, listed, refuse
+from timeline.kernel.event import TagSet
+from timeline.run.port import Port
+from timeline.terms.selection import tagset
+
+_way_of_paying = instance_of(Payments, "a way of paying, such as Pattern([0.5, 0.3, 0.2])")
+
+
+def _place(term: ClaimTerm) -> tuple[int, str]:
+    return term.stage, type(term).__name__
+
+
+def _clauses(instance: Any, attribute: Any, value: Any) -> None:
+    clauses = (value,) if isinstance(value, ClaimTerm) else tuple(listed(instance, "clauses", value))
+    for at, clause in enumerate(clauses):
+        if not isinstance(clause, Clause):
+            hint = " (it goes in payments=)" if isinstance(clause, Payments) else ""
+            refuse(instance, f"clauses[{at}]", "be a claim's clause, such as ReportLag(0.25)", clause, hint)
+    for kind, count in Counter(type(clause) for clause in clauses).items():
+        if count > 1 and kind not in (Inflation, ScaledBy):
+            refuse(instance, "clauses", f"have at most one {kind.__name__}", count)
+    stays_open = instance.payments is not None or any(isinstance(each, Expenses) and each.gap for each in clauses)
+    if not stays_open and any(isinstance(clause, Revisions) for clause in clauses):
+        refuse(instance, "payments", "be given, as a claim that is paid at once is never revised", None)
+    object.__setattr__(instance, attribute.name, tuple(sorted(clauses, key=_place)))
+
+
+@frozen
+class ClaimSource(Component):
+    """A component whose claims are paid at once or by `payments`, under any `clauses`."""
+
+    payments: Payments | None = field(default=None, kw_only=True, validator=optional(_way_of_paying))
+    clauses: Sequence[Clause] = field(default=(), kw_only=True, validator=_clauses)
+    tags: Any = field(default=None, kw_only=True, validator=tagset)
+
+    def check(self, model: Model) -> None:
+        for term in self._terms():
+            term.check_in(model, self)
+
+    def _terms(self) -> list[ClaimTerm]:
+        terms: list[ClaimTerm] = list(self.clauses)
+        if self.payments is not None or any(term.needs_reserve for term in terms):
+            terms.append(self.payments or Pattern([1.0]))
+        return sorted(terms, key=_place)
+
+    def _has(self, *kinds: type) -> bool:
+        return any(isinstance(clause, kinds) for clause in self.clauses)
+
+    def _is_reserved(self) -> bool:
+        return any(term.needs_reserve for term in self._terms())
+
+    def _is_whole(self) -> bool:
+        return not self._is_reserved() and not self._has(Expenses, Salvage)
+
+    def claim_outputs(self, tail_index: float, tags: Any = None, inherits: bool = False) -> tuple[Output, ...]:
+        for term in sorted(self._terms(), key=lambda term: isinstance(term, PolicyLimit)):  # a cap has the last word
+            tail_index = term.tail_with(tail_index)
+        tails = {codes.PAID_LOSS: tail_index}
+        for clause in self.clauses:
+            if isinstance(clause, Expenses):
+                tails[codes.PAID_EXPENSE] = min(tail_index, clause.ratio.tail_index)
+        outputs = []
+        for paid, tail in tails.items():
+            shared: dict[str, Any] = {"tags": tags or self.tags, "inherits": inherits, "tail_index": tail}
+            if self._is_reserved():
+                outputs += [Output(codes.INCURRED_AS[paid], **shared), Output(paid, **shared)]
+            else:
+                outputs.append(Output(paid, also=codes.INCURRED_AS[paid], whole=self._is_whole(), **shared))
+        return tuple(outputs)
+
+    def settlement(self, port: Port) -> Settlement:
+        """For claims that have no cause. The two commonest ways of paying have leaner code of their own."""
+        paying = self.payments
+        if self.clauses:
+            return self.handling(port, self.tags)
+        if paying is None:
+            return Settlement(port.channel(codes.PAID_LOSS, self.tags, also=codes.INCURRED_LOSS))
+        if isinstance(paying, RandomPayments) and paying.fraction is None and paying.first.support[1] == 0:
+            incurred, paid = (port.channel(code, self.tags) for code in (codes.INCURRED_LOSS, codes.PAID_LOSS))
+            further, gap = paying.further.running(port), paying.gap.running(port)
+            return EqualParts(incurred, paid, port.stream("payments"), further, gap)
+        return self.handling(port, self.tags)
+
+    def handling(self, port: Port, tags: TagSet) -> Handling:
+        def channels(paid: str) -> tuple[Any, Any]:
+            if self._is_reserved():
+                return port.channel(paid, tags), port.channel(codes.INCURRED_AS[paid], tags)
+            return port.channel(paid, tags, also=codes.INCURRED_AS[paid]), None
+
+        expenses = channels(codes.PAID_EXPENSE) if self._has(Expenses) else (None, None)
+        # A stream for each, so that no term disturbs the claims themselves or the draws of another.
+        planners = [
+            term.planner(port, port.stream("payments" if isinstance(term, Payments) else type(term).__name__))
+            for term in self._terms()
+        ]
+        return Handling(Books(*channels(codes.PAID_LOSS), *expenses), planners, self._is_whole())
