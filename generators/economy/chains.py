@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from attrs import evolve, field, frozen
 
-from generators.distributions.base import Distribution
+from generators.distributions.base import distribution
 from generators.economy.level import Level
 from generators.economy.running import ChainTicker, check_level
 from timeline import Context, Event, Model, Scheduled, Select
@@ -39,6 +39,13 @@ def _table(instance: object, attribute: Any, given: Any) -> None:
         if not hasattr(row, "items") and len(rows[state]) != len(rows):
             refuse(instance, f"{term}[{state!r}]", f"have an entry for each of the {len(rows)} states", row)
     object.__setattr__(instance, attribute.name, rows)
+
+
+def _driver(instance: object, attribute: Any, given: Any) -> None:
+    if isinstance(given, str):
+        refuse(instance, attribute.alias, "be a Select of the events to count, or a distribution", given)
+    if not isinstance(given, Select):
+        distribution(instance, attribute, given)
 
 
 def _chances(owner: object, term: str, row: Mapping[Any, Any]) -> Ways:
@@ -154,9 +161,7 @@ class Recursion(Chain):
     """
 
     rule: Callable[[Any, Any], Any] = field(validator=instance_of(Callable, "a function of the state and the driver"))  # type: ignore[arg-type]
-    driver: Select | Distribution = field(
-        validator=instance_of((Select, Distribution), "a Select of the events to count, or a distribution")
-    )
+    driver: Any = field(validator=_driver)
     every: Period = field(default="year", kw_only=True, validator=period)
 
     def __attrs_post_init__(self) -> None:
@@ -176,7 +181,9 @@ class Recursion(Chain):
     def on_alarm(self, context: Context, alarm: Scheduled) -> None:
         state, details = context.state, {}
         if alarm.count:
-            driver = state.count if isinstance(self.driver, Select) else context.draw(self.driver)
+            driver = state.count
+            if not isinstance(self.driver, Select):
+                driver = int(context.draw(self.driver)) if self.driver.whole else context.draw(self.driver)
             details = {"previous": state.current, "driver": driver}
             state.current, state.count = self.rule(state.current, driver), 0
         context.emit(self.code, self.amount_in(state.current), details={"state": state.current, **details})

@@ -6,8 +6,8 @@ from typing import Any
 from attrs import field, frozen
 from attrs.validators import optional
 
-from generators.distributions.sizes import Gamma
-from generators.economy.level import Level
+from generators.distributions.base import parameter
+from generators.economy.level import Level, parameters
 from generators.economy.running import AutoregressiveTicker, BrownianTicker, DiffusionTicker, SquareRootTicker
 from timeline import codes
 from timeline.guards import (
@@ -41,14 +41,14 @@ def _one_or_several(instance: object, attribute: Any, value: Any) -> None:
 class BrownianMotion(Level):
     """`initial + drift * t + volatility * B(t)`, exact at the times at which it is posted."""
 
-    drift: float = field(default=0.0, validator=finite)
-    volatility: float = field(default=1.0, validator=non_negative)
-    initial: float = field(default=0.0, kw_only=True, validator=finite)
+    drift: Any = field(default=0.0, validator=parameter(finite))
+    volatility: Any = field(default=1.0, validator=parameter(non_negative))
+    initial: Any = field(default=0.0, kw_only=True, validator=parameter(finite))
     every: Period = field(default="month", kw_only=True, validator=period)
 
     def running(self, port: Port) -> Process:
         ticker = BrownianTicker(port, port.grid(self.every, 0.0))
-        ticker.adopt(self.initial, self.drift, self.volatility)
+        ticker.adopt(*parameters(port, self.initial, self.drift, self.volatility))
         return ticker
 
 
@@ -59,20 +59,16 @@ class CoxIngersollRoss(Level):
     `initial` and `mean` are forces too. The amount posted is the annual effective rate, exp(r) - 1.
     """
 
-    initial: float = field(kw_only=True, validator=fraction)
-    mean: float = field(kw_only=True, validator=_long_run_rate)
-    reversion: float = field(kw_only=True, validator=positive)
-    volatility: float = field(kw_only=True, validator=fraction)
+    initial: Any = field(kw_only=True, validator=parameter(fraction))
+    mean: Any = field(kw_only=True, validator=parameter(_long_run_rate))
+    reversion: Any = field(kw_only=True, validator=parameter(positive))
+    volatility: Any = field(kw_only=True, validator=parameter(fraction))
     every: Period = field(default="month", kw_only=True, validator=period)
     code: str = field(default=codes.INTEREST_RATE, kw_only=True, validator=text)
 
     def running(self, port: Port) -> Process:
         ticker = SquareRootTicker(port, port.grid(self.every, 0.0))
-        central = central_plus_one = None
-        if self.volatility:
-            degrees = 4 * self.reversion * self.mean / self.volatility**2
-            central, central_plus_one = (Gamma(shape=each / 2, scale=2).sampler() for each in (degrees, degrees + 1))
-        ticker.adopt(self.initial, self.mean, self.reversion, self.volatility, central, central_plus_one)
+        ticker.adopt(*parameters(port, self.initial, self.mean, self.reversion, self.volatility))
         return ticker
 
 
@@ -83,9 +79,9 @@ class Autoregressive(Level):
     `initial` is the value at time zero and then those before it, one for each coefficient; by default the mean.
     """
 
-    mean: float = field(kw_only=True, validator=finite)
+    mean: Any = field(kw_only=True, validator=parameter(finite))
     coefficients: Any = field(kw_only=True, validator=_one_or_several)
-    volatility: float = field(kw_only=True, validator=non_negative)
+    volatility: Any = field(kw_only=True, validator=parameter(non_negative))
     initial: Any = field(default=None, kw_only=True, validator=optional(_one_or_several))
     every: Period = field(default="year", kw_only=True, validator=period)
 
@@ -97,8 +93,8 @@ class Autoregressive(Level):
 
     def running(self, port: Port) -> Process:
         ticker = AutoregressiveTicker(port, port.grid(self.every, 0.0))
-        past: Sequence[float] = self.initial or [self.mean] * len(self.coefficients)
-        ticker.adopt(past, self.mean, self.coefficients, self.volatility)
+        mean, volatility, *coefficients = parameters(port, self.mean, self.volatility, *self.coefficients)
+        ticker.adopt(self.initial, mean, coefficients, volatility)
         return ticker
 
 
@@ -111,7 +107,7 @@ class Diffusion(Level):
 
     drift: Coefficient = field(validator=_coefficient)
     volatility: Coefficient = field(validator=_coefficient)
-    initial: float = field(kw_only=True, validator=finite)
+    initial: Any = field(kw_only=True, validator=parameter(finite))
     scheme: str = field(default="euler", kw_only=True, validator=one_of("euler", "milstein"))
     slope: Coefficient | None = field(default=None, kw_only=True, validator=optional(_coefficient))
     steps: int = field(default=1, kw_only=True, validator=positive_whole)
@@ -124,10 +120,10 @@ class Diffusion(Level):
     def running(self, port: Port) -> Process:
         ticker = DiffusionTicker(port, port.grid(self.every, 0.0))
         slope = (self.slope or self._difference) if self.scheme == "milstein" else None
-        ticker.adopt(self.initial, self.drift, self.volatility, slope, self.steps)
+        ticker.adopt(parameters(port, self.initial)[0], self.drift, self.volatility, slope, self.steps)
         return ticker
 
     def _difference(self, time: float, value: float) -> float:
         # Upwards only, since a volatility such as a square root has no value below zero.
-        above = value + 1e-7 * max(abs(value), 1e-3 * (abs(self.initial) or 1.0))
+        above = value + 1e-7 * max(abs(value), 1e-4)
         return (self.volatility(time, above) - self.volatility(time, value)) / (above - value)

@@ -3,10 +3,12 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import Any
 
 from attrs import evolve, field, frozen
 
-from generators.economy.level import Level, yearly_rate
+from generators.distributions.base import parameter
+from generators.economy.level import Level, parameters
 from generators.economy.running import IndexTicker, PathTicker, check_level
 from timeline import Context, Event, Model, Select, codes
 from timeline.guards import Rule, finite, instance_of, positive, refuse, text
@@ -15,6 +17,7 @@ from timeline.run.port import Port
 from timeline.terms.calendar import Moment, Period, moments, period
 from timeline.terms.declaration import Declaration
 
+_growth = Rule("be an annual effective rate between -1 and 1", lambda rate: -1 < rate <= 1)
 _log_volatility = Rule("be between 0 and 2", lambda x: 0 <= x <= 2)
 
 
@@ -25,15 +28,15 @@ class Index(Level):
     `volatility` is the standard deviation of one year's change in its logarithm. With none it is certain.
     """
 
-    growth: float = field(validator=yearly_rate)
-    volatility: float = field(default=0.0, validator=_log_volatility)
-    initial: float = field(default=1.0, kw_only=True, validator=positive)
+    growth: Any = field(validator=parameter(_growth))
+    volatility: Any = field(default=0.0, validator=parameter(_log_volatility))
+    initial: Any = field(default=1.0, kw_only=True, validator=parameter(positive))
     every: Period = field(default="month", kw_only=True, validator=period)
     code: str = field(default=codes.INDEX, kw_only=True, validator=text)
 
     def running(self, port: Port) -> Process:
         ticker = IndexTicker(port, port.grid(self.every, 0.0))
-        ticker.adopt(self.initial, math.log1p(self.growth) - self.volatility**2 / 2, self.volatility)
+        ticker.adopt(*parameters(port, self.initial, self.growth, self.volatility))
         return ticker
 
 

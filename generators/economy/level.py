@@ -4,12 +4,17 @@ from typing import Any
 
 from attrs import field, frozen
 
+from generators.distributions.base import running_parameter
+from generators.distributions.samplers import Parameter
 from timeline import Component, Model, Output, Phase
-from timeline.guards import Rule, text
+from timeline.guards import text
+from timeline.run.port import Port
 from timeline.terms.declaration import Declaration
 from timeline.terms.selection import tagset
 
-yearly_rate = Rule("be an annual effective rate between -1 and 1", lambda rate: -1 < rate <= 1)
+
+def parameters(port: Port, *terms: Any) -> list[Parameter]:
+    return [running_parameter(term, port) for term in terms]
 
 
 @frozen

@@ -1,7 +1,7 @@
 cimport cython
 from libc cimport math
 
-from generators.distributions.samplers cimport Sampler
+from generators.distributions.samplers cimport Parameter, gamma_variate
 from timeline.kernel.channel cimport Channel
 from timeline.kernel.process cimport Process
 from timeline.kernel.stream cimport Stream
@@ -34,7 +34,8 @@ cdef class PathTicker(Ticker):
 
 
 cdef class BrownianTicker(Ticker):
-    cdef double initial, drift, volatility, _brownian
+    cdef Parameter _initial, _trend, _volatility
+    cdef double _brownian
 
     cdef double begin(self) except? -1
     cdef double noise(self, double step) except? -1
@@ -42,32 +43,37 @@ cdef class BrownianTicker(Ticker):
 
 
 cdef class IndexTicker(BrownianTicker):
+    cdef double _drift
+
+    cdef double begin(self) except? -1
     @cython.locals(exponent=double)
     cdef double move(self, double now, double step) except? -1
 
 
 cdef class SquareRootTicker(Ticker):
-    cdef double _initial, _mean, _reversion, _spread, _force
-    cdef Sampler _central, _central_plus_one
+    cdef Parameter _initial, _mean, _reversion, _volatility
+    cdef double _spread, _force
 
     cdef double begin(self) except? -1
-    @cython.locals(pull=double, scale=double, noncentrality=double, shifted=double)
+    @cython.locals(pull=double, scale=double, degrees=double, noncentrality=double, shifted=double)
     cdef double move(self, double now, double step) except? -1
     cdef dict details(self)
 
 
 cdef class AutoregressiveTicker(Ticker):
-    cdef list _past, _recent, _coefficients
-    cdef double _mean, _volatility
+    cdef object _past
+    cdef list _recent, _coefficients
+    cdef Parameter _mean, _volatility
 
     cdef double begin(self) except? -1
-    @cython.locals(value=double, lag=Py_ssize_t, coefficient=double, earlier=double)
+    @cython.locals(value=double, lag=Py_ssize_t, coefficient=Parameter, earlier=double)
     cdef double move(self, double now, double step) except? -1
 
 
 cdef class DiffusionTicker(Ticker):
     cdef object _drift, _volatility, _slope
-    cdef double _initial, _value, _brownian
+    cdef Parameter _initial
+    cdef double _value, _brownian
     cdef Py_ssize_t _steps
 
     cdef double begin(self) except? -1
@@ -88,6 +94,7 @@ cdef class ChainTicker(Ticker):
     cdef dict _states
     cdef State _entrance, _state
 
+    cdef _forget(self)
     cdef _link(self, State state, list ways)
     @cython.locals(target=double, low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, bound=double)
     cdef double _leave(self, State state) except? -1

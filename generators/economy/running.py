@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generators.distributions.samplers import Sampler
+from generators.distributions.samplers import Parameter, gamma_variate
 from timeline import codes
 from timeline.guards import finite, refuse
 from timeline.kernel.order import Phase, Reach
@@ -91,30 +91,34 @@ class PathTicker(Ticker):
 class BrownianTicker(Ticker):
     """The trend is computed from the time, so that without volatility no rounding builds up."""
 
-    def adopt(self, initial: float, drift: float, volatility: float) -> None:
-        self.initial = initial
-        self.drift = drift
-        self.volatility = volatility
+    def adopt(self, initial: Parameter, trend: Parameter, volatility: Parameter) -> None:
+        self._initial = initial
+        self._trend = trend
+        self._volatility = volatility
 
     def begin(self) -> float:
         self._brownian = 0.0
-        return self.initial
+        return self._initial.value
 
     def noise(self, step: float) -> float:
-        if self.volatility:
+        if self._volatility.value:
             self._brownian += math.sqrt(step) * self.stream.normal()
-        return self.volatility * self._brownian
+        return self._volatility.value * self._brownian
 
     def move(self, now: float, step: float) -> float:
-        return self.initial + self.drift * now + self.noise(step)
+        return self._initial.value + self._trend.value * now + self.noise(step)
 
 
 class IndexTicker(BrownianTicker):
-    """Its drift is that of the logarithm."""
+    """Its trend is the yearly growth of its mean."""
+
+    def begin(self) -> float:
+        self._drift = math.log1p(self._trend.value) - self._volatility.value * self._volatility.value / 2
+        return BrownianTicker.begin(self)
 
     def move(self, now: float, step: float) -> float:
-        exponent = self.drift * now + self.noise(step)
-        return self.initial * math.exp(exponent) if exponent < 709 else NO_TICK
+        exponent = self._drift * now + self.noise(step)
+        return self._initial.value * math.exp(exponent) if exponent < 709 else NO_TICK
 
 
 class SquareRootTicker(Ticker):
@@ -125,38 +129,30 @@ class SquareRootTicker(Ticker):
     central part. No Poisson number is drawn, and small d is as exact as large.
     """
 
-    def adopt(
-        self,
-        initial: float,
-        mean: float,
-        reversion: float,
-        volatility: float,
-        central: Sampler | None,
-        central_plus_one: Sampler | None,
-    ) -> None:
+    def adopt(self, initial: Parameter, mean: Parameter, reversion: Parameter, volatility: Parameter) -> None:
         self._initial = initial
         self._mean = mean
         self._reversion = reversion
-        self._spread = volatility * volatility / (4 * reversion)
-        self._central = central
-        self._central_plus_one = central_plus_one
+        self._volatility = volatility
 
     def begin(self) -> float:
-        self._force = self._initial
+        self._force = self._initial.value
+        self._spread = self._volatility.value * self._volatility.value / (4 * self._reversion.value)
         return math.expm1(self._force)
 
     def move(self, now: float, step: float) -> float:
-        pull = -math.expm1(-self._reversion * step)
-        if self._central is None or self._central_plus_one is None:
-            self._force += (self._mean - self._force) * pull
+        pull = -math.expm1(-self._reversion.value * step)
+        scale = self._spread * pull
+        if scale < 1e-200:
+            self._force += (self._mean.value - self._force) * pull
         else:
-            scale = self._spread * pull
+            degrees = self._mean.value / self._spread
             noncentrality = self._force * (1 - pull) / scale - 2 * self.stream.exponential()
             if noncentrality < 0:
-                self._force = scale * self._central.draw(self.stream)
+                self._force = scale * 2 * gamma_variate(self.stream, degrees / 2)
             else:
                 shifted = self.stream.normal() + math.sqrt(noncentrality)
-                self._force = scale * (shifted * shifted + self._central_plus_one.draw(self.stream))
+                self._force = scale * (shifted * shifted + 2 * gamma_variate(self.stream, (degrees + 1) / 2))
         return math.expm1(self._force) if self._force < 709 else NO_TICK
 
     def details(self) -> dict[str, Any] | None:
@@ -164,22 +160,23 @@ class SquareRootTicker(Ticker):
 
 
 class AutoregressiveTicker(Ticker):
-    def adopt(self, past: Sequence[float], mean: float, coefficients: Sequence[float], volatility: float) -> None:
-        self._past = list(past)
-        self._recent = list(past)  # the latest first
+    def adopt(
+        self, past: Sequence[float] | None, mean: Parameter, coefficients: list[Parameter], volatility: Parameter
+    ) -> None:
+        self._past = past
         self._mean = mean
-        self._coefficients = list(coefficients)
+        self._coefficients = coefficients
         self._volatility = volatility
 
     def begin(self) -> float:
-        self._recent[:] = self._past
+        self._recent = list(self._past or [self._mean.value] * len(self._coefficients))  # the latest first
         return self._recent[0]
 
     def move(self, now: float, step: float) -> float:
-        value = self._mean + self._volatility * self.stream.normal()
+        value = self._mean.value + self._volatility.value * self.stream.normal()
         for lag in range(len(self._recent) - 1, -1, -1):
             coefficient, earlier = self._coefficients[lag], self._recent[lag]
-            value += coefficient * (earlier - self._mean)
+            value += coefficient.value * (earlier - self._mean.value)
             if lag:
                 self._recent[lag] = self._recent[lag - 1]
         self._recent[0] = value
@@ -191,7 +188,7 @@ class DiffusionTicker(Ticker):
 
     def adopt(
         self,
-        initial: float,
+        initial: Parameter,
         drift: Callable[[float, float], float],
         volatility: Callable[[float, float], float],
         slope: Callable[[float, float], float] | None,
@@ -204,7 +201,7 @@ class DiffusionTicker(Ticker):
         self._steps = steps
 
     def begin(self) -> float:
-        self._value = self._initial
+        self._value = self._initial.value
         self._brownian = 0.0
         return self._value
 
@@ -247,6 +244,9 @@ class ChainTicker(Ticker):
 
     def __init__(self, port: Port, grid: Grid | None) -> None:
         Ticker.__init__(self, port, grid)
+        self._forget()
+
+    def _forget(self) -> None:
         self._states: dict[Any, State] = {}
         self._entrance = State(None, 0.0)
         self._link(self._entrance, self.terms.entrances())
@@ -278,9 +278,7 @@ class ChainTicker(Ticker):
 
     def begin(self) -> float:
         if len(self._states) > 100_000:  # a rule that seldom returns to a state would fill the memory
-            self._states = {}
-            self._entrance = State(None, 0.0)
-            self._link(self._entrance, self.terms.entrances())
+            self._forget()
         return self._leave(self._entrance)
 
     def move(self, now: float, step: float) -> float:

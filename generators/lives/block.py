@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from attrs import field, frozen
 from attrs.validators import optional
 
-from generators.distributions.base import Distribution
+from generators.distributions.base import Uncertain, parameter, running_parameter
 from generators.lives.deaths import ClaimsTally, Deaths
 from generators.lives.table import MortalityTable, hazard_over
 from timeline import Component, Model, Output, Select, codes
@@ -42,8 +42,8 @@ def _for_all_or_each(rule: Rule) -> Any:
 
 
 def _factor(instance: object, attribute: Any, value: Any) -> None:
-    if not isinstance(value, Distribution):
-        _for_all_or_each(positive)(instance, attribute, value)
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    (positive.each if several else parameter(positive))(instance, attribute, value)
 
 
 def _ids(instance: object, attribute: Any, values: Any) -> None:
@@ -75,7 +75,7 @@ class Lives(Component):
         default=None, kw_only=True, validator=optional(instance_of(MortalityTable, "a MortalityTable"))
     )
     expiries: Sequence[Moment] | None = field(default=None, kw_only=True, validator=optional(moments))
-    factor: float | Sequence[float] | Distribution = field(default=1.0, kw_only=True, validator=_factor)
+    factor: Any = field(default=1.0, kw_only=True, validator=_factor)
     within_year: str = field(default="constant force", kw_only=True, validator=one_of("constant force", "uniform"))
     ids: Sequence[Hashable] | None = field(default=None, kw_only=True, validator=optional(_ids))
     tags: Any = field(default=None, kw_only=True, validator=tagset)
@@ -96,7 +96,7 @@ class Lives(Component):
 
     def death_probabilities(self, horizon: Moment = 1, *, start: Moment | None = None) -> Array:
         """The exact chance that each life dies while covered, before the horizon."""
-        if isinstance(self.factor, Distribution):
+        if isinstance(self.factor, Uncertain):
             refuse(self, "factor", "be fixed for the probabilities to be exact", self.factor)
         return np.asarray(-np.expm1(-self._hazards(Model([self], horizon, start=start))))
 
@@ -121,10 +121,8 @@ class Lives(Component):
         return ClaimsPercentile(actual, float(totals.mean()), below, at_or_below, error, len(totals), results.seed)
 
     def declare(self, model: Model) -> Declaration:
-        outputs = [Output(codes.PAID_LOSS, tags=self.tags, also=codes.INCURRED_LOSS, whole=True, inherits=False)]
-        if isinstance(self.factor, Distribution):
-            outputs.append(Output(codes.PARAMETER, tags=self.tags, inherits=False))
-        return Declaration(tuple(outputs))
+        paid = Output(codes.PAID_LOSS, tags=self.tags, also=codes.INCURRED_LOSS, whole=True, inherits=False)
+        return Declaration((paid,))
 
     def check(self, model: Model) -> None:
         covered = self._years_covered(model)
@@ -135,14 +133,14 @@ class Lives(Component):
                 refuse(self, "table", rule, self.table)
 
     def running(self, port: Port) -> Process:
-        drawn = self.factor.running(port) if isinstance(self.factor, Distribution) else None
+        drawn = running_parameter(self.factor if isinstance(self.factor, Uncertain) else 1.0, port)
         return Deaths(port, self._hazards(port.model), drawn)
 
     def column(self, term: str) -> Array:
         """A term with a number for each life. A drawn factor counts as 1."""
         if term not in self._columns:
             given = getattr(self, term)
-            values = np.asarray(1.0 if isinstance(given, Distribution) else given)
+            values = np.asarray(1.0 if isinstance(given, Uncertain) else given)
             self._columns[term] = np.broadcast_to(values, len(self.face_amounts))
         return self._columns[term]
 

@@ -1,9 +1,9 @@
 cimport cython
 from libc cimport math
 
-from generators.distributions.samplers cimport Sampler
+from generators.distributions.samplers cimport Parameter
 from timeline.claims cimport Claim
-from timeline.kernel.channel cimport Channel, Posting
+from timeline.kernel.channel cimport Channel
 from timeline.kernel.process cimport Process
 from timeline.kernel.stream cimport Stream
 from timeline.kernel.tally cimport Tally
@@ -14,17 +14,15 @@ cdef Py_ssize_t CROWDED
 
 cdef class Deaths(Process):
     cdef object _block
-    cdef Stream _stream, _factor_stream
+    cdef Stream _stream
     cdef Channel _paid
-    cdef Sampler _factor
-    cdef Posting _drawn
+    cdef Parameter _factor
     cdef bint _uniform, _by_age, _steady
     cdef Py_ssize_t _count, _told
     cdef double[::1] _hazards_and_faces, _slots, _lengths, _factors, _forces, _ages, _entries, _birthdays
     cdef double[::1] _times, _in_order, _hazards, _faces
     cdef long long[::1] _rows, _edges, _lives, _order, _buckets, _places
 
-    @cython.locals(factor=double)
     cpdef start(self)
     @cython.locals(struck=Py_ssize_t, life=Py_ssize_t, band=Py_ssize_t, last=Py_ssize_t, place=Py_ssize_t)
     @cython.locals(stretch=double, reached=double, slot=double, length=double)

@@ -13,13 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from generators.distributions.samplers import Sampler
+from generators.distributions.samplers import Parameter
 from generators.lives.table import force_of
 from timeline import codes
 from timeline.claims import Claim
-from timeline.guards import positive
-from timeline.kernel.channel import Posting
-from timeline.kernel.order import Phase, Reach
 from timeline.kernel.process import Process
 from timeline.kernel.tally import Tally
 from timeline.report import Array
@@ -42,9 +39,9 @@ def _integers(values: Any) -> Any:
 
 
 class Deaths(Process):
-    """`hazards` has each life's hazard up to the end of its cover. `factor`, if any, is drawn once a realization."""
+    """`hazards` has each life's hazard up to the end of its cover. `factor` multiplies them all."""
 
-    def __init__(self, port: Port, hazards: Array, factor: Sampler | None) -> None:
+    def __init__(self, port: Port, hazards: Array, factor: Parameter) -> None:
         Process.__init__(self, port.name, port.clock)
         block: Any = port.component
         self._block = block
@@ -52,10 +49,6 @@ class Deaths(Process):
         self._paid = port.channel(codes.PAID_LOSS, block.tags, also=codes.INCURRED_LOSS)
         self._uniform = block.within_year == "uniform"
         self._factor = factor
-        if factor is not None:
-            self._factor_stream = port.stream("factor")
-            self._drawn = Posting(port.channel(codes.PARAMETER, block.tags), 1.0, Phase.LEVEL, Reach.WITHIN)
-            self._drawn.details = {"parameter": "factor"}
 
         rows = self._lay_out(hazards)
         self._rows = _integers(rows)
@@ -92,14 +85,7 @@ class Deaths(Process):
         return rows
 
     def start(self) -> None:
-        factor = 1.0
-        if self._factor is not None:
-            factor = self._factor.draw(self._factor_stream)
-            if not 0 < factor < NO_DEATH:
-                positive.check(self._block, "a drawn factor", factor)
-            self._drawn.amount = factor
-            self.clock.set(self._drawn, 0.0)
-        self._find_deaths(self._strike(factor))
+        self._find_deaths(self._strike(self._factor.value))
         self._sort()
         self._told = 0
         self.clock.set(self, self._next_time())
