@@ -1,6 +1,6 @@
 """Levels that are moved by normal shocks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from attrs import field, frozen
@@ -15,7 +15,6 @@ from timeline.guards import (
     finite,
     fraction,
     instance_of,
-    is_number,
     non_negative,
     one_of,
     positive,
@@ -33,8 +32,11 @@ _coefficient = instance_of(Callable, "a function of the time and the value, such
 _long_run_rate = Rule("be above 0 and at most 1", lambda x: 0 < x <= 1)
 
 
-def _one_or_several(instance: object, attribute: Any, value: Any) -> None:
-    finite.each(instance, attribute, [value] if is_number(value) else value)
+def _one_or_several(each: Callable[[object, Any, Any], None]) -> Callable[[object, Any, Any], None]:
+    def validate(instance: object, attribute: Any, value: Any) -> None:
+        each(instance, attribute, value if isinstance(value, Iterable) else [value])
+
+    return validate
 
 
 @frozen
@@ -80,9 +82,9 @@ class Autoregressive(Level):
     """
 
     mean: Any = field(kw_only=True, validator=parameter(finite))
-    coefficients: Any = field(kw_only=True, validator=_one_or_several)
+    coefficients: Any = field(kw_only=True, validator=_one_or_several(parameter(finite).each))
     volatility: Any = field(kw_only=True, validator=parameter(non_negative))
-    initial: Any = field(default=None, kw_only=True, validator=optional(_one_or_several))
+    initial: Any = field(default=None, kw_only=True, validator=optional(_one_or_several(finite.each)))
     every: Period = field(default="year", kw_only=True, validator=period)
 
     def __attrs_post_init__(self) -> None:

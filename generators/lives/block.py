@@ -9,7 +9,7 @@ import numpy as np
 from attrs import field, frozen
 from attrs.validators import optional
 
-from generators.distributions.base import Uncertain, parameter, running_parameter
+from generators.distributions.base import ParameterRule, Uncertain, running_parameter
 from generators.lives.deaths import ClaimsTally, Deaths
 from generators.lives.table import MortalityTable, hazard_over
 from timeline import Component, Model, Output, Select, codes
@@ -41,9 +41,13 @@ def _for_all_or_each(rule: Rule) -> Any:
     return validate
 
 
-def _factor(instance: object, attribute: Any, value: Any) -> None:
-    several = isinstance(value, Iterable) and not isinstance(value, str)
-    (positive.each if several else parameter(positive))(instance, attribute, value)
+class _SharedOrEach(ParameterRule):
+    """A number or a distribution for the whole block, or a number for each life."""
+
+    def check(self, owner: object, term: str, value: Any) -> Any:
+        if isinstance(value, Iterable) and not isinstance(value, str):
+            return self.rule.check_each(owner, term, value)
+        return super().check(owner, term, value)
 
 
 def _ids(instance: object, attribute: Any, values: Any) -> None:
@@ -75,7 +79,7 @@ class Lives(Component):
         default=None, kw_only=True, validator=optional(instance_of(MortalityTable, "a MortalityTable"))
     )
     expiries: Sequence[Moment] | None = field(default=None, kw_only=True, validator=optional(moments))
-    factor: Any = field(default=1.0, kw_only=True, validator=_factor)
+    factor: Any = field(default=1.0, kw_only=True, validator=_SharedOrEach(positive))
     within_year: str = field(default="constant force", kw_only=True, validator=one_of("constant force", "uniform"))
     ids: Sequence[Hashable] | None = field(default=None, kw_only=True, validator=optional(_ids))
     tags: Any = field(default=None, kw_only=True, validator=tagset)

@@ -150,6 +150,7 @@ def test_the_french_table():
         (lambda: Lives("b", [1, 1], 0.1, ids=["x", "x"]), "unique, got 'x' 2 times"),
         (lambda: Lives("b", [1], ages=[65], table=TABLE), "from 60 to below 65"),
         (lambda: Model([Lives("b", [1], ages=[1], table=MortalityTable([0.1, 0.1]))], 2), "reach age 3"),
+        (lambda: Lives("b", [1], 0.1, factor=Discrete([-1], [1])).percentile(1), "factor must be positive"),
         (lambda: MortalityTable([0.5, 1, 0.5]), "end at its rate of 1, at age 1"),
         (lambda: MortalityTable.from_survivors([0.001, 0.002]), r"survivors\[1\] must be no more than"),
     ],
