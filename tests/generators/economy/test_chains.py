@@ -53,7 +53,9 @@ def test_a_rule_may_have_endless_states():
 
 
 def test_a_chain_drives_a_claim_rate():
-    weather = MarkovJumps("w", {"calm": {"wild": 1}, "wild": {"calm": 3}}, initial="calm", code="W", values={"calm": 2, "wild": 10})
+    weather = MarkovJumps(
+        "w", {"calm": {"wild": 1}, "wild": {"calm": 3}}, initial="calm", code="W", values={"calm": 2, "wild": 10}
+    )
     model = Model([weather, Losses("storms", Follows(Select("W"), lambda level: level), Poisson(3))], horizon=2)
     years_wild = (2 - (1 - math.exp(-8)) / 4) / 4
     assert_mean(model.simulate(sample_size(40_000), {"n": Count("DPL")}, seed=4)["n"], 4 + 8 * years_wild)
