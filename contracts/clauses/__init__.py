@@ -1,0 +1,1 @@
+"""Clauses: small terms that are composed onto a contract."""

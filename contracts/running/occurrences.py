@@ -1,0 +1,103 @@
+"""A contract whose loss is a whole occurrence: a catastrophe, or a spell of losses under an hours clause."""
+
+from typing import Any
+
+from contracts.running.records import File, Pool, Stake
+from contracts.running.register import Register
+from timeline.claims import Claim
+from timeline.errors import ModelError
+from timeline.kernel.event import Event
+from timeline.kernel.order import Phase, Reach
+from timeline.run.port import Port
+
+AT_REVIEW, RUNS_OFF = Phase.REVIEW.value, Reach.RUN_OFF.value
+
+
+class PerOccurrence(Register):
+    """A catastrophe is held open until its END, or should that never come, until the horizon."""
+
+    def __init__(self, plan: Any, port: Port) -> None:
+        Register.__init__(self, plan, port)
+        self._hours = plan.hours(self.section)
+        self._trigger = plan.trigger
+        self._enders = frozenset(plan.enders)
+        self._catastrophes: dict[int, list[Pool]] = {}  # more than one pool only if it falls to several years
+        self._ends: dict[int, Event] = {}
+
+    def start(self) -> None:
+        if self._catastrophes or self._ends:
+            self._catastrophes.clear()
+            self._ends.clear()
+        if self._hours is not None:
+            self._hours.clear()
+        Register.start(self)
+
+    def on_end(self, event: Event) -> None:
+        if event.cause is None:
+            raise ModelError(f"{self.label}: the end of a catastrophe must be caused by its CAT event, got {event!r}")
+        self._ends[event.cause.id] = event
+        for pool in self._catastrophes.get(event.cause.id, ()):
+            self._shut(pool, event)
+
+    def occurred(self, claim: Claim) -> float:
+        return claim.occurred if claim.occurrence is None else claim.occurrence.time
+
+    def place(self, file: File) -> None:
+        claim = file.latest.claim
+        if claim.occurrence is None:
+            if self._trigger is not None:
+                raise ModelError(f"{self.label}: it has a Trigger, so each loss must be part of a catastrophe")
+            if self._hours is None:
+                Register.place(self, file)
+            else:
+                self._join_spell(file)
+            return
+        pools = self._catastrophes.setdefault(claim.occurrence.id, [])
+        for pool in pools:
+            if pool.year is file.year:
+                pool.add(file)
+                return
+        pool = self.new_pool(file.year, file.date, claim.occurrence.id)
+        pool.add(file)
+        pools.append(pool)
+        if claim.occurrence.kind.source in self._enders and claim.occurrence.id not in self._ends:
+            self._hold(pool, self.clock.horizon)
+        else:
+            self._shut(pool, self._ends.get(claim.occurrence.id))
+
+    def windows(self, stakes: list[Stake]) -> list[list[Stake]] | None:
+        return None if self._hours is None else self._hours.windows(stakes)
+
+    def close(self, pool: Pool) -> None:
+        """Its alarm has rung: no more losses can join it."""
+        self._shut(pool, None)
+        self.catch_up(None)
+
+    def _join_spell(self, file: File) -> None:
+        near = self._hours.spells_near(file.year.index, file.paid.occurred)
+        pool = near[0] if near else self.new_pool(file.year, file.date, file.latest.claim.id)
+        pool.add(file)
+        pool.date = min(pool.date, file.date)
+        for other in near[1:]:  # a claim reported late has bridged the gap between two spells
+            pool.date = min(pool.date, other.date)
+            other.empty_into(pool)
+            self._shut(other, None)
+        closes = self._hours.extend(file.year.index, pool, near, file.paid.occurred)
+        if closes > self.clock.now:
+            self._hold(pool, closes)
+
+    def _hold(self, pool: Pool, until: float) -> None:
+        if not pool.open:
+            pool.prepare(self.source, AT_REVIEW, RUNS_OFF)
+            pool.owner = self
+            pool.open = True
+        self.clock.set(pool, max(until, self.clock.now))
+
+    def _shut(self, pool: Pool, end: Event | None) -> None:
+        if pool.open:
+            self.clock.schedule.cancel(pool)
+        pool.open = False
+        pool.just_closed = len(pool.files) > 1 or end is not None
+        if self._trigger is not None:
+            pool.payout = self._trigger.payout(self.label, pool.files[0].latest.claim.occurrence, end)
+        self.touch(pool)

@@ -1,0 +1,74 @@
+cimport cython
+
+from contracts.running.section cimport Erosion, Position, Proportion, Section
+from timeline.claims cimport Claim
+from timeline.kernel.channel cimport Channel, Posting
+from timeline.kernel.event cimport Event
+from timeline.kernel.process cimport Process
+
+
+@cython.final
+cdef class Year:
+    cdef readonly Py_ssize_t index
+    cdef readonly double opens, closes, ends
+    cdef public double premium, worth, incurred
+
+
+@cython.final
+cdef class Outlets:
+    cdef readonly Channel both, paid, incurred
+
+
+cdef class Deposit(Posting):
+    cdef double due
+    cdef Deposit following
+
+
+cdef class Treaty(Process):
+    cdef readonly str label
+    cdef readonly double share, delay
+    cdef readonly list years
+    cdef list _openings, _active, _dependants
+    cdef Year _latest_year
+    cdef bint _on_attachment, _on_report, _has_basis, _pro_rata_time, followed
+    cdef Proportion proportion
+    cdef readonly Section section
+    cdef readonly Outlets losses
+    cdef readonly Channel declined, reinstated
+    cdef Channel _unpriced
+    cdef readonly object accounts
+    cdef Deposit _deposits
+
+    @cython.locals(deposit=Deposit)
+    cpdef start(self)
+    @cython.locals(year=Year)
+    cpdef Year year_at(self, double time)
+    cdef Year year_of(self, Claim claim, double occurred)
+    cdef double date_of(self, Claim claim, double occurred) noexcept
+    cdef double part_of(self, Claim claim) except? -1
+    cdef double unexpired(self, Year year, double date) except? -1
+    cpdef dict heading(self, Year year)
+    cpdef Event post(self, Channel channel, double amount, Event cause, object claim, dict details, bint cash)
+    @cython.locals(channel=Channel, amount=double, details=dict)
+    cdef charge(self, Year year, double worth, double unexpired, Event cause, Event loss)
+    cdef bint charge_is_watched(self, Event loss) except -1
+    @cython.locals(dependant=Treaty)
+    cpdef tell(
+        self, Year year, Claim claim, Event cause, double paid, double incurred, double paid_expense,
+        double incurred_expense,
+    )
+    cpdef inure(self, Claim claim, Event cause, double paid, double incurred, double paid_expense, double incurred_expense)
+
+
+cdef class AtOnce(Treaty):
+    cdef bint _has_inuring, _hears_premium
+    cdef Claim _inured_claim
+    cdef double _inured
+
+    cpdef inure(self, Claim claim, Event cause, double paid, double incurred, double paid_expense, double incurred_expense)
+    @cython.locals(claim=Claim, section=Section, year=Year, erosion=Erosion, channel=Channel, cession=Event)
+    @cython.locals(inured=double, subject=double, part=double, change=double, burnt=double, left=double)
+    @cython.locals(recovery=double, amount=double, worth=double, unexpired=double, details=dict)
+    cpdef on_event(self, Event event)
+    @cython.locals(details=dict, position=Position)
+    cdef dict _arithmetic(self, Event event, Year year, double inured, double part, double change, double burnt, double left)
