@@ -9,6 +9,9 @@ from reports.events.review import Review
 from reports.events.splits import Periods
 from reports.events.statement import IncomeStatement
 from reports.events.triangles import triangle
+from reports.export.events import write_events
+from reports.export.loss_tables import write_period_loss_table, write_year_loss_table
+from reports.export.workbook import write_workbook
 from reports.statistics.accounts import mean_statement
 from reports.statistics.capital import capital_for_ruin
 from reports.statistics.comparison import allocate, compare
@@ -47,4 +50,8 @@ __all__ = [
     "simulate_until",
     "split",
     "triangle",
+    "write_events",
+    "write_period_loss_table",
+    "write_workbook",
+    "write_year_loss_table",
 ]

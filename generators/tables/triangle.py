@@ -1,13 +1,12 @@
 """Development triangles, laid out long or wide."""
 
-import re
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from attrs import frozen
 
 from generators.tables.grouping import Labels, firsts, numbered
-from generators.tables.reading.layout import Layout, Options, Source, warn
+from generators.tables.reading.layout import Layout, Options, Source, age_columns, warn
 from timeline import ModelError
 from timeline.guards import refuse
 from timeline.report import Array
@@ -34,7 +33,6 @@ _LAYOUT = Layout(
     summed="",  # a cumulative amount can well be the sum of those above it
     corner="origin",
 )
-_AGE = re.compile(r"(?i)(?:dev(?:elopment)?|lag|age|year|dy|x|d)?[\s_.]*(?:year|period)?\s*(\d+)\s*(?:m|mo|months?)?")
 
 
 @frozen(eq=False, repr=False)
@@ -76,12 +74,14 @@ def read_triangle(source: Source, *, cumulative: bool = True, **options: Unpack[
         refuse("read_triangle", "cumulative", "be True or False", cumulative)
     table = _LAYOUT.read(source, options)
     origins = table.labels("origin")
-    columns = {at: int(age[1]) for at, name in enumerate(table.header) if (age := _AGE.fullmatch(name))}
+    columns = age_columns(table.header)
     if "development" in table.places and "amount" in table.places:
         ages, amounts = table.wholes("development", 0), table.numbers("amount", blanks=True)
         rows, key = np.arange(len(table)), numbered(origins, ages)
     elif len(set(columns.values())) == len(columns) > 1:
         table.places |= {f"age {age}": at for at, age in columns.items()}
+        if others := [name for at, name in enumerate(table.header) if name and at not in table.places.values()]:
+            warn(f"{table.place}: left out the columns {others}, whose names are not ages")
         amounts = np.concatenate([table.numbers(f"age {age}", blanks=True) for age in columns.values()])
         ages = np.repeat(list(columns.values()), len(table))
         rows, key = np.tile(np.arange(len(table)), len(columns)), numbered(origins)
@@ -124,6 +124,8 @@ def _laid_out(
             f"{table.place}: many amounts fall from one age to the next. If they are increments, give "
             "cumulative=False; if zeros stand for the future, leave those cells empty"
         )
+    for row, column in np.argwhere(np.isnan(values[:, :-1]) & ~np.isnan(values[:, 1:]))[:1]:
+        warn(f"{table.place}: origin {names[row]} has no amount at age {steps[column]}, so its factors leave that out")
     width = np.flatnonzero(~np.isnan(values).all(axis=0)).max(initial=0) + 1
     return LossTriangle(tuple(names.tolist()), tuple(steps[:width].tolist()), values[:, :width])
 

@@ -18,7 +18,7 @@ from timeline.errors import ModelError, ModelWarning
 from timeline.guards import refuse
 from timeline.report import Array
 from timeline.storage.atomic import FilePath, atomic_write, check_path
-from timeline.storage.description import describe_model, fingerprint
+from timeline.storage.description import fingerprint
 from timeline.storage.differences import require_same_model
 
 if TYPE_CHECKING:
@@ -58,9 +58,7 @@ def save_results(results: "Results", path: FilePath, extras: Mapping[str, Any] |
     import pyarrow.parquet as pq
 
     target = check_path("Results.save", path)
-    described = getattr(results, "description", None)
-    if described is None and results.model is not None:
-        described = describe_model(results.model)
+    described = results.description
     labelled = [(label, sample.values) for label, _, sample in results.samples()]
     if results.weights is not None:
         labelled.append(("weight", results.weights))
@@ -68,7 +66,7 @@ def save_results(results: "Results", path: FilePath, extras: Mapping[str, Any] |
         "format": FORMAT,
         "seed": results.seed,
         "realizations": results.realizations,
-        "versions": getattr(results, "versions", None) or library_versions(),
+        "versions": results.versions,
         "reports": [_column_entry(name, results.columns[name]) for name in results],
         "weighted": results.weights is not None,
         "model": described,
@@ -105,7 +103,7 @@ def load_results(path: FilePath, model: "Model | None" = None) -> "Results":
         own, values = values[: column.width], values[column.width :]
         arrays[name] = np.column_stack(own) if own else np.empty((header["realizations"], 0))
     results = Results(arrays, columns, header["seed"], model, weights, **header["extras"])
-    vars(results).update(description=header["model"], versions=header["versions"])
+    results.description, results.versions = header["model"], header["versions"]
     return results
 
 

@@ -1,6 +1,6 @@
 """Cells as a file holds them, and their sorting by shape, which lets a million be parsed as quickly as a few."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice, zip_longest
@@ -69,14 +69,49 @@ def mask(flags: Cells) -> Mask:
     return np.asarray(flags.fill_null(False), dtype=bool)
 
 
+def raw(chunk: Cells) -> NDArray[np.uint8]:
+    """The bytes of a chunk of text. A look at them often spares a search of its cells."""
+    _, edges, data = chunk.buffers()
+    if not len(chunk) or data is None:
+        return np.empty(0, np.uint8)
+    offsets = np.frombuffer(
+        edges, np.int32 if pa.types.is_string(chunk.type) else np.int64, chunk.offset + len(chunk) + 1
+    )
+    return np.frombuffer(data, np.uint8)[offsets[chunk.offset] : offsets[-1]]
+
+
+def chunks(cells: Cells) -> list[Cells]:
+    return list(cells.chunks) if isinstance(cells, pa.ChunkedArray) else [cells]
+
+
 def blank(cells: Cells) -> Mask:
-    return mask(pc.equal(trimmed(cells), "") if is_text(cells) else pc.is_null(cells, nan_is_null=True))
+    if not is_text(cells):
+        return mask(pc.is_null(cells, nan_is_null=True))
+    # As signed bytes, those of a no-break space are below a space too.
+    bare = (
+        trimmed(each) if each.null_count or raw(each).view(np.int8).min(initial=33) <= 32 else each
+        for each in chunks(cells)
+    )
+    return np.concatenate([np.zeros(0, bool), *(np.asarray(pc.binary_length(each)) == 0 for each in bare)])
 
 
-def has_letters(cells: Cells) -> bool:
-    """False only if it has none: a quick look at the bytes, which spares searching a column of numbers."""
-    buffers = [chunk.buffers()[2] for chunk in getattr(cells, "chunks", [cells])] if is_text(cells) else []
-    return any(np.frombuffer(data, np.uint8).max(initial=0) >= ord("A") for data in buffers if data)
+def worded(cells: Cells, test: Callable[[Cells], Cells]) -> Mask:
+    """The cells that pass a test for some word. Stretches with no letters are not searched."""
+    if not is_text(cells):
+        return np.zeros(len(cells), bool)
+    found = (
+        mask(test(each)) if raw(each).max(initial=0) >= ord("A") else np.zeros(len(each), bool)
+        for each in chunks(cells)
+    )
+    return np.concatenate([np.zeros(0, bool), *found])
+
+
+def cast_or_none(cells: Cells, kind: Any) -> NDArray[Any] | None:
+    try:
+        cells[:100].cast(kind)  # a failure takes longer than a success, so try a few first
+        return np.asarray(cells.cast(kind))
+    except pa.ArrowInvalid:
+        return None
 
 
 def columns_of(rows: Iterable[Sequence[Any]], width: int) -> list[Cells]:

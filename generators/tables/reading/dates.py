@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from generators.tables.reading.cells import BLANKS, EXACT, BadCell, Cells, Shape, is_text, shapes
+from generators.tables.reading.cells import BLANKS, EXACT, BadCell, Cells, Shape, cast_or_none, chunks, is_text, shapes
 
 Dates: TypeAlias = NDArray[np.datetime64]
 Wholes: TypeAlias = NDArray[np.int64]
@@ -151,11 +151,17 @@ def parse_dates(cells: Cells, order: str | None, epoch: datetime, neighbours: Ca
     if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
         return np.asarray(pc.local_timestamp(cells) if getattr(cells.type, "tz", None) else cells).astype("M8[s]")
     cells = cells if is_text(cells) else cells.cast(pa.string())
+    if (dates := cast_or_none(cells, pa.timestamp("s"))) is not None:
+        return dates
+    coded = pa.chunked_array(chunks(cells.fill_null(""))).dictionary_encode().combine_chunks()  # days repeat
+    codes = np.asarray(coded.indices)
     try:
-        cells[:100].cast(pa.timestamp("s"))  # failing costs as much as a whole column, so try a few first
-        return np.asarray(cells.cast(pa.timestamp("s")))
-    except pa.ArrowInvalid:
-        pass
+        return _written(coded.dictionary, order, epoch, neighbours)[codes]
+    except BadCell as bad:
+        raise BadCell(int(np.argmax(codes == bad.at)), bad.rule, bad.hint) from None
+
+
+def _written(cells: Cells, order: str | None, epoch: datetime, neighbours: Callable[[], Iterable[Cells]]) -> Dates:
     dates, serials = np.full(len(cells), NO_DATE), np.full(len(cells), np.nan)
     forms = []
     for shape in shapes(cells):

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from generators.tables.reading.cells import Cells, Grid, blank, columns_of, mask, shown
+from generators.tables.reading.cells import Cells, Grid, blank, chunks, columns_of, mask, raw, shown
 from generators.tables.reading.layout import HEADER_WITHIN, Layout, Options
 from timeline import ModelError
 
@@ -47,9 +47,10 @@ def _to_utf8(data: bytes, encoding: str | None, place: str) -> tuple[bytes, bool
     try:
         data.decode()
     except UnicodeDecodeError:
-        if len(data.decode(errors="ignore")) == len(data.decode("ascii", "ignore")):
-            return codecs.charmap_decode(data, "strict", _WESTERN)[0].encode(), True  # type: ignore[arg-type]
-        return data.decode(errors="surrogateescape").translate(_STRAYS).encode(), True
+        every = np.frombuffer(data, np.uint8)
+        if (every[1:][every[:-1] >= 0xC2] >> 6 == 2).any():  # some of it is UTF-8, or looks it
+            return data.decode(errors="surrogateescape").translate(_STRAYS).encode(), True
+        return codecs.charmap_decode(data, "strict", _WESTERN)[0].encode(), True  # type: ignore[arg-type]
     return data, False
 
 
@@ -86,14 +87,15 @@ def read_delimited(data: bytes, place: str, layout: Layout, options: Options) ->
     ends = [end.end() for end in islice(re.finditer(rb"\r\n?|\n|\Z", data[:_HEAD]), lines[at])]
     width = Counter(len(row) for row in head[at + 1 :] + [head[at]] if any(row)).most_common(1)[0][0]
     # Only Python's reader takes a quote after a space as a quote.
-    spaced = b'"' in data and f'{delimiter} "'.encode() in data
+    quoted = data.find(b'"', ends[-1]) >= 0
+    spaced = quoted and f'{delimiter} "'.encode() in data
     columns = None if spaced else _quickly(pa.py_buffer(data)[ends[-1] :], delimiter, max(width, 1))
     if columns is None:
         columns = columns_of(_checked(data[ends[-1] :], delimiter, place, at + 2, strict=False), width)
     count = len(columns[0])
     columns += [pa.chunked_array([pa.repeat("", count)])] * (len(head[at]) - len(columns))
     grid = Grid(place, head[at], columns[: len(head[at])], np.arange(count) + at + 2, delimiter == ",", guessed)
-    if data.find(b'"', ends[-1]) >= 0:
+    if quoted:
         _check_quotes(grid, columns, data[ends[-1] :], delimiter)
     for extra in columns[len(head[at]) :]:
         if not (empty := blank(extra)).all():
@@ -151,6 +153,8 @@ def _check_quotes(grid: Grid, columns: list[Cells], body: bytes, delimiter: str)
     """A stray quote makes the rows after it part of one cell, and they would be lost without a word."""
     spanning = False
     for cells in columns:
+        if all(raw(each).min(initial=32) >= 32 for each in chunks(cells)):
+            continue
         for at in np.flatnonzero(mask(pc.match_substring_regex(cells, r"[\r\n]"))):
             spanning = True
             lead = re.sub(r"\d+", "9", shown(columns[0][at].as_py()))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from generators.tables.reading.cells import BLANKS, Grid, Mask, Places, blank, has_letters, mask, shown
+from generators.tables.reading.cells import BLANKS, Grid, Mask, Places, blank, shown, worded
 from generators.tables.reading.layout import CURRENCY_CODES, plain
 from timeline.report import Array
 
@@ -60,14 +60,12 @@ def by_appearance(grid: Grid, places: Mapping[str, int], key: int, summed: int |
         if not _is_note(cells, key, summed):
             break
         found[at] = "a note"
-    worded = np.zeros(len(keyless), bool)
-    if has_letters(keys):
-        worded = mask(pc.match_substring_regex(keys, _TOTAL))
-        for at in np.flatnonzero(mask(pc.equal(keys, grid.header[key]))):
-            if list(map(plain, _cells(grid, at))) == list(map(plain, grid.header)):
-                found[at] = "a repeat of the header"
-    for at in np.flatnonzero(worded | (keyless & ~empty)):
-        if worded[at] or any(map(_LABEL.search, _cells(grid, at))):
+    totals = worded(keys, lambda cells: pc.match_substring_regex(cells, _TOTAL))
+    for at in np.flatnonzero(worded(keys, lambda cells: pc.equal(cells, grid.header[key]))):
+        if list(map(plain, _cells(grid, at))) == list(map(plain, grid.header)):
+            found[at] = "a repeat of the header"
+    for at in np.flatnonzero(totals | (keyless & ~empty)):
+        if totals[at] or any(map(_LABEL.search, _cells(grid, at))):
             found[at] = TOTALS
         elif at not in found and at < filled[-1] - 20:
             break  # a row with no key, which will be refused; there may be a million more
@@ -86,8 +84,9 @@ def by_arithmetic(grid: Grid, kept: Places, key: int, values: Array) -> tuple[Pl
     The word alone is not enough on a row that is otherwise whole: a loss can be total, and so can an insured.
     """
     labelled = np.zeros(len(grid.rows), bool)
-    for column in filter(has_letters, grid.columns):
-        labelled |= mask(pc.is_in(pc.utf8_trim_whitespace(column), pa.array(_LABELS)))
+    labels = pa.array(_LABELS)
+    for column in grid.columns:
+        labelled |= worded(column, lambda cells: pc.is_in(pc.utf8_trim_whitespace(cells), labels))
     labelled = labelled[kept]
     marked = np.flatnonzero(labelled)
     running = np.concatenate([[0.0], np.cumsum(np.where(labelled, 0.0, np.nan_to_num(values)))])

@@ -6,6 +6,7 @@ import sys
 import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from attrs import evolve, field, frozen
@@ -27,6 +28,9 @@ MOST_ROWS = 50_000_000
 HEADER_WITHIN = 100  # rows
 
 CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|DKK|SEK|NOK|PLN|CZK|HUF|CNY|HKD|SGD|INR|BRL|MXN|ZAR|KRW|TRY|AED|BMD"
+_AGE = re.compile(
+    r"(?i)(?:dev(?:elopment)?|lag|age|dy|x|d)?[\s_.]*(?:year|period)?\s*(\d{1,6})(?:\.0)?\s*(?:m|mo|months?)?"
+)
 _UNITS = re.compile(rf"\(.*?\)|\[.*?\]|[\s_](in\s)?({CURRENCY_CODES})\s*$", re.IGNORECASE)
 
 
@@ -46,6 +50,16 @@ class Options(TypedDict, total=False):
 def plain(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold().replace("#", "no")))
+
+
+@cache
+def _tiers(usual: str) -> list[frozenset[str]]:
+    return [frozenset(names.split()) for names in usual.split(">")]
+
+
+def age_columns(header: Sequence[str]) -> dict[int, int]:
+    """The age in each column of a triangle that is headed like 12, Dev 1 or 24 months."""
+    return {at: int(age[1]) for at, name in enumerate(header) if (age := _AGE.fullmatch(name))}
 
 
 def warn(message: str) -> None:
@@ -68,7 +82,7 @@ class Layout:
     usual: each field's usual names, parted by spaces. Those after a `>` count only if none before is there.
     keys: the first of these that is present is filled in on every true row, and not on a totals row.
     summed: the field that a totals row adds up.
-    corner: the field that a first column with no name holds, as in a triangle.
+    corner: the field that a first column holds, whatever its name, if the next are a triangle's ages.
     """
 
     reader: str
@@ -91,7 +105,7 @@ class Layout:
 
     def candidates(self, header: Sequence[str]) -> dict[str, list[int]]:
         """The places in a header that each field might have."""
-        exact = [plain(name) for name in header]
+        exact = [plain(name) for name in header] if self.named else []
         bare = [plain(_UNITS.sub("", name)) for name in header]
         found: dict[str, list[int]] = {}
         for each, name in self.named.items():
@@ -102,21 +116,26 @@ class Layout:
                 found[each] = next(filter(None, places), [])
         taken = {at for each, places in found.items() if each in self.usual for at in places}
         for each, usual in self.usual.items():
-            for names in () if each in self.named else usual.split(">"):
-                if matches := [at for at, name in enumerate(bare) if name in names.split() and at not in taken]:
+            for names in () if each in self.named else _tiers(usual):
+                if matches := [at for at, name in enumerate(bare) if name in names and at not in taken]:
                     found[each] = matches
                     break
         if self.corner and self.corner not in found and not self.named.get(self.corner):
-            first = next((at for at, name in enumerate(header) if name), 0)
-            if first and len(filled := list(filter(None, header))) > 1 and all(re.search(r"\d", n) for n in filled[:2]):
-                found[self.corner] = [first - 1]
+            ages = list(age_columns(header).items())[:2]
+            if (
+                len(ages) == 2
+                and ages[0][0]
+                and ages[0][1] < ages[1][1]
+                and not re.search(r"\d", header[ages[0][0] - 1])
+            ):
+                found[self.corner] = [ages[0][0] - 1] if not any(header[: ages[0][0] - 1]) else []
         return {each: places for each, places in found.items() if places}
 
     def score(self, header: Sequence[str]) -> tuple[bool, int, int]:
         """How much a row looks like the header."""
         found = self.candidates(header)
         texts = sum(bool(cell) and not re.search(r"\d\d", cell) for cell in header)
-        return all(each in found for each in self.required), len(found), 0 if found else texts
+        return bool(found) and all(each in found for each in self.required), len(found), 0 if found else texts
 
     def find_header(self, rows: Sequence[Sequence[str]]) -> int:
         return max(range(len(rows)), key=lambda at: self.score(rows[at]))

@@ -8,7 +8,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from attrs import frozen
 
-from generators.tables.reading.cells import BLANKS, EXACT, BadCell, Cells, Shape, is_text, shapes
+from generators.tables.reading.cells import (
+    BLANKS,
+    EXACT,
+    BadCell,
+    Cells,
+    Shape,
+    cast_or_none,
+    chunks,
+    is_text,
+    raw,
+    shapes,
+)
 from generators.tables.reading.layout import CURRENCY_CODES
 from timeline.report import Array
 
@@ -16,6 +27,7 @@ _CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[£¥¢\u20a0-\u20bf￥￡]|{CURRENCY_C
 _GAPS = " \u00a0\u2009\u202f'\u2019"
 _DIGITS = re.compile(rf"[.,]?[09](?:[09.,]|[{_GAPS}](?=[09]))*(?:[eE][+-]?[09]+)?")
 _SIGNS = {"#": 1, "+#": 1, "-#": -1, "#-": -1, "(#)": -1}
+_FULL_WIDTH = {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.,-+()%"}
 _DASHES = str.maketrans("\u2212\u2013\u2014", "---")
 
 
@@ -78,14 +90,12 @@ def _marks_shown(cells: Cells) -> set[str]:
 
 def _plain(cells: Cells) -> Array | None:
     """The values of a column that is written as a computer would, with a decimal point that cannot be mistaken."""
-    try:
-        values = np.asarray(cells.cast(pa.float64()))
-    except pa.ArrowInvalid:
+    if (values := cast_or_none(cells, pa.float64())) is None:
         return None
     settles = r"\.(\d{0,2}|\d{4,})$|^-?(0|\d{4,})\."
     if pc.any(pc.match_substring_regex(cells[:1000], settles)).as_py():
         return values
-    return None if pc.any(pc.match_substring(cells, ".")).as_py() else values
+    return None if any((raw(each) == ord(".")).any() for each in chunks(cells)) else values
 
 
 def parse_numbers(
@@ -112,6 +122,10 @@ def parse_numbers(
             spellings.append(spelling)
         elif _CURRENCY.sub("", shape.text).translate(_DASHES).strip() == "-":
             values[shape.places] = dash
+        elif _FULL_WIDTH.keys() & shape.text:
+            for wide, narrow in _FULL_WIDTH.items():
+                cells = pc.replace_substring(cells, wide, narrow)
+            return parse_numbers(cells, decimal, points_are_decimal, neighbours, dash, percentages)
         elif shape.text.casefold() not in BLANKS:
             raise BadCell(shape.places[0], "be a number")
     priced = [each for each in spellings if each.currency]

@@ -14,7 +14,18 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from generators.tables.reading import furniture
-from generators.tables.reading.cells import BLANKS, BadCell, Cells, Grid, Mask, Places, blank, is_text, shown
+from generators.tables.reading.cells import (
+    BLANKS,
+    BadCell,
+    Cells,
+    Grid,
+    Mask,
+    Places,
+    blank,
+    cast_or_none,
+    is_text,
+    shown,
+)
 from generators.tables.reading.dates import Dates, parse_dates
 from generators.tables.reading.layout import MOST_ROWS, Layout, Options, Source, check_size, warn
 from generators.tables.reading.numbers import parse_numbers
@@ -113,8 +124,10 @@ class Table:
         """Whole numbers if all are written as such, or else text. With `blanks`, None for an empty cell."""
         cells = self._cells(field)
         text = cells if is_text(cells) else cells.cast(pa.string())
-        if not text.null_count and pc.all(pc.match_substring_regex(text, r"^(0|-?[1-9]\d{0,17})$")).as_py():
-            return np.asarray(text.cast(pa.int64()))
+        if not text.null_count and (numbers := cast_or_none(text, pa.int64())) is not None:
+            padded = pc.starts_with(text, "0")  # 007 is not 7
+            if not pc.any(padded).as_py() or pc.all(pc.equal(text.filter(padded), "0")).as_py():
+                return numbers
         coded = (cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells).dictionary_encode("encode")
         names = [unicodedata.normalize("NFC", shown(value)) for value in coded.dictionary.to_pylist()]
         codes = np.asarray(coded.indices)
@@ -147,7 +160,9 @@ class Table:
     def tidy(self, layout: Layout) -> None:
         """Leave out the rows that are not data, and say so of all but the blank ones."""
         grid, skipped = self._grid, self._options.get("skip_rows", ())
-        key = next(self.places[field] for field in layout.keys if field in self.places and self._is_key(field, layout))
+        keys = [field for field in layout.keys if field in self.places]
+        filled = (self.places[field] for field in keys if not blank(self._cells(field)[:1000]).all())
+        key = next(filled, self.places[keys[-1]] if keys else 0)
         empty, found = furniture.by_appearance(grid, self.places, key, self.places.get(layout.summed))
         for row in set(skipped) - set(grid.rows[np.isin(grid.rows, skipped)].tolist()):
             refuse(self.place, "skip_rows", "be rows below the header", row)
@@ -175,9 +190,6 @@ class Table:
             self.keep(~np.isin(np.arange(len(self)), totals))
         if left_out := [f"{_rows(rows)}, {kind}" for kind, rows in kinds.items() if rows]:
             warn(f"{self.place}: left out {'; '.join(left_out)}")
-
-    def _is_key(self, field: str, layout: Layout) -> bool:
-        return field == layout.keys[-1] or not blank(self._cells(field)[:1000]).all()
 
     def _cells(self, field: str) -> Cells:
         cells = self._grid.columns[self.places[field]]

@@ -58,6 +58,7 @@ SAVED = {
     "accounts": text(amounts=[" $1,234.50 ", " $(20.25)", "$ 1,500,000.00"]),
     "spaces in thousands": text(amounts=["1\u00a0234,5", "\u221220,25", "1 500 000"]),
     "Swiss": text(amounts=["CHF 1'234.50", "CHF 20.25-", "CHF 1'500'000"]),
+    "full width": text(amounts=["１２３４．５", "－２０．２５", 1500000]),
     "lakhs": text(amounts=["1,234.5", "(20.25)", "15,00,000"]),
     "exponents": text(amounts=["1,2345E+03", "-2025e-2", "1,5E6"]),
     "day first": text(["3/1/2020", "29/02/2020", "25/12/2021"]),

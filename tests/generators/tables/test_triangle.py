@@ -10,6 +10,7 @@ NONE = np.nan
 LAYOUTS = {
     "wide": ("Accident year,12,24,36\n2021,100,150,150\n2022,200,360,\n2023,300,-,", {}),
     "no corner": ("Paid\n;Dev 1;Dev 2;Dev 3\n2021;100;150;150\n2022;200;360\n2023;300", {}),
+    "any corner": ("Paid / age,12.0,24.0,36.0\n2021,100,150,150\n2022,200,360\n2023,300", {}),
     "calendar columns": ("AY,2021,2022,2023\n2021,100,150,150\n2022,0,200,360\n2023,,,300", {}),
     "increments": ("Origin,0,1,2\n2021,100,50,\n2022,200,160,\n2023,300,,", {"cumulative": False}),
     "long": ("origin,lag,paid\n2023,1,300\n2022,2,360\n2022,1,200\n2021,1,100\n2021,2,150\n2021,3,150", {}),
@@ -48,6 +49,10 @@ def test_doubtful_triangles_are_refused_or_warned_of(read):
         read("origin,lag,paid,line\n2021,1,5,a\n2021,1,6,b")
     with pytest.raises(ModelError, match="a column for each age"):
         read("origin,premium\n2021,5")
+    with pytest.warns(ModelWarning, match=r"left out the columns \[.3rd.\]"):
+        read("Origin,1,2,3rd\n2021,1,2,3")
+    with pytest.warns(ModelWarning, match="origin 2021 has no amount at age 2"):
+        read("Origin,1,2,3\n2021,1,,3")
     for content in ("Origin,1,2,3\n2021,100,50,5\n2022,200,60,", "Origin,1,2,3\n2021,1,2,3\n2022,1,2,0\n2023,1,0,0"):
         with pytest.warns(ModelWarning, match="cumulative=False"):
             read(content)

@@ -1,0 +1,1 @@
+"""Files for other tools: event logs, loss tables and a workbook."""
