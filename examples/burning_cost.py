@@ -23,8 +23,8 @@ def burning_cost(listing, limit=30, retention=20, trend=0.0):
     layer = {"covers": "claims", "limit": limit, "retention": retention}
     components = [
         AsIfLosses("claims", listing, trend=trend, to=f"{years.stop}-07-01"),
-        ExcessOfLoss("unlimited", **layer),
-        ExcessOfLoss("limited", **layer, premium=1, reinstatements=[1.0]),
+        ExcessOfLoss("unlimited", **layer, tags={"option": "unlimited"}),
+        ExcessOfLoss("limited", **layer, premium=1, reinstatements=[1.0], tags={"option": "limited"}),
     ]
     history = Model(components, horizon=len(years), start=f"{years.start}-01-01").realize(seed=0).finish()
     columns = {

@@ -59,7 +59,7 @@ class EventSet:
 
     def means(self) -> Array:
         """The mean of each event's losses together."""
-        return np.bincount(np.repeat(np.arange(len(self)), np.diff(self.first)), self.mean, len(self))
+        return np.bincount(np.repeat(np.arange(len(self)), np.diff(self.first)), self.mean, len(self)).astype(float)
 
     def declaration(self, owner: Any, marked: bool) -> Declaration:
         tags = tag_choices(owner, owner.tags, self.tag_sets)

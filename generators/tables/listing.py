@@ -85,7 +85,7 @@ class ClaimsListing:
         if self.claims is None:
             return self
         numbers = numbered(self.claims)
-        claims = evolve(self._rows(firsts(numbers)), amounts=np.bincount(numbers, self.amounts))
+        claims = evolve(self._rows(firsts(numbers)), amounts=np.bincount(numbers, self.amounts).astype(float))
         if claims.paid is not None and self.paid is not None:
             np.fmax.at(claims.paid, numbers, self.paid)
         return claims

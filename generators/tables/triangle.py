@@ -54,7 +54,7 @@ class LossTriangle:
     def pattern(self) -> Array:
         """The share of the ultimate that comes at each age, with no tail beyond the last."""
         developed = np.cumprod([1.0, *self.factors()])
-        return np.diff(developed / developed[-1], prepend=0.0)
+        return np.asarray(np.diff(developed / developed[-1], prepend=0.0))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

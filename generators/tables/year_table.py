@@ -267,7 +267,7 @@ def _weights(table: "Table", period: Wholes, periods: int) -> Array | None:
         refuse(table.place, "the years' weights", rule, total, " (or give weights= for every year)")
     if total <= 1 + slack and (equal or (total < 1 - slack and not empty.any())):
         warn(f"{table.place}: its weights, such as {listed[0]:g}, are not those of {periods:,} years. Check years=")
-    weights[empty] = max(1 - total, 0) / max(np.count_nonzero(empty), 1)
+    weights[empty] = max(1 - total, 0) / max(int(empty.sum()), 1)
     return _normalised(weights)
 
 
@@ -289,7 +289,7 @@ def _normalised(weights: Array) -> Array | None:
 
 def _days_before(days: int) -> Labels:
     """The days of a year before each month, and before its end."""
-    return np.cumsum([0, *_MONTH_LENGTHS]) + (days - 365) * (np.arange(13) >= 2)
+    return np.asarray(np.cumsum([0, *_MONTH_LENGTHS]) + (days - 365) * (np.arange(13) >= 2))
 
 
 def _times(table: "Table") -> tuple[Array, int | None]:

@@ -17,7 +17,15 @@ if TYPE_CHECKING:
 
 _OWNER = "write_workbook"
 _period = Rule("be more than one year, and finite", lambda years: 1 < years < float("inf"))
-_LAYER_TERMS = ("covers", "limit", "retention", "aggregate_retention", "aggregate_limit", "share", "premium")
+_LAYER_TERMS: tuple[str, ...] = (
+    "covers",
+    "limit",
+    "retention",
+    "aggregate_retention",
+    "aggregate_limit",
+    "share",
+    "premium",
+)
 _LAYER_TERMS += ("reinstatements", "inuring")
 
 

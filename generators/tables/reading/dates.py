@@ -143,7 +143,7 @@ def _from_serials(days: NDArray[np.float64], places: NDArray[np.intp], epoch: da
     odd = (days <= 60) | (days >= 100_000) | ((days >= 1900) & (days <= 2100) & (days % 1 == 0))
     if odd.any() or not (days >= 10_000).any():
         raise BadCell(places[odd].min() if odd.any() else places.min(), "be a date")
-    return np.datetime64(epoch, "s") + np.rint(days * 86400).astype("m8[s]")
+    return np.asarray(np.datetime64(epoch, "s") + np.rint(days * 86400).astype("m8[s]"))
 
 
 def parse_dates(cells: Cells, order: str | None, epoch: datetime, neighbours: Callable[[], Iterable[Cells]]) -> Dates:
@@ -156,7 +156,7 @@ def parse_dates(cells: Cells, order: str | None, epoch: datetime, neighbours: Ca
     coded = pa.chunked_array(chunks(cells.fill_null(""))).dictionary_encode().combine_chunks()  # days repeat
     codes = np.asarray(coded.indices)
     try:
-        return _written(coded.dictionary, order, epoch, neighbours)[codes]
+        return np.asarray(_written(coded.dictionary, order, epoch, neighbours)[codes])
     except BadCell as bad:
         raise BadCell(int(np.argmax(codes == bad.at)), bad.rule, bad.hint) from None
 

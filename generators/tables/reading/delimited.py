@@ -50,7 +50,7 @@ def _to_utf8(data: bytes, encoding: str | None, place: str) -> tuple[bytes, bool
         every = np.frombuffer(data, np.uint8)
         if (every[1:][every[:-1] >= 0xC2] >> 6 == 2).any():  # some of it is UTF-8, or looks it
             return data.decode(errors="surrogateescape").translate(_STRAYS).encode(), True
-        return codecs.charmap_decode(data, "strict", _WESTERN)[0].encode(), True  # type: ignore[arg-type]
+        return codecs.charmap_decode(data, "strict", _WESTERN)[0].encode(), True
     return data, False
 
 

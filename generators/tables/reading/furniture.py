@@ -13,7 +13,17 @@ from timeline.report import Array
 
 TOTALS = "a totals row"
 
-_WORDS = ("total", "totals", "subtotal", "sub-total", "sub total", "grand total", "sum", "summe", "gesamt")
+_WORDS: tuple[str, ...] = (
+    "total",
+    "totals",
+    "subtotal",
+    "sub-total",
+    "sub total",
+    "grand total",
+    "sum",
+    "summe",
+    "gesamt",
+)
 _WORDS += ("gesamtergebnis", "zwischensumme", "insgesamt", "somme", "totale", "totaal", "totalt", "suma", "i alt")
 _LABELS = [
     spell(word) + end for word in _WORDS for spell in (str, str.title, str.capitalize, str.upper) for end in ("", ":")
@@ -50,12 +60,12 @@ def by_appearance(grid: Grid, places: Mapping[str, int], key: int, summed: int |
     empty[suspects] = True
     filled = np.flatnonzero(~empty)
     found: dict[int, str] = {}
-    for at in filled[:1]:
+    for at in filled[:1].tolist():
         cells = _cells(grid, at)
         units = [cells[place] for place in places.values() if cells[place]] or list(filter(None, cells))
         if all(_UNIT.fullmatch(cell) and cell.casefold() not in {*BLANKS, "000"} for cell in units):
             found[at] = "a row of units (numbers are taken as written, not scaled)"
-    for at in filled[:-20:-1]:
+    for at in filled[:-20:-1].tolist():
         cells = _cells(grid, at)
         if not _is_note(cells, key, summed):
             break

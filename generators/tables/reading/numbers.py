@@ -62,7 +62,7 @@ class _Spelling:
         count = len(self.shape.places)
         edges = pa.py_buffer(np.arange(count + 1, dtype=np.int64) * len(kept))
         digits = pa.LargeStringArray.from_buffers(count, edges, pa.py_buffer(characters.T.copy()))
-        return np.asarray(digits.cast(pa.float64())) * self.sign / (100 if self.percent else 1)
+        return np.asarray(digits.cast(pa.float64()).to_numpy() * self.sign / (100 if self.percent else 1))
 
 
 def _spelling(shape: Shape) -> _Spelling | None:

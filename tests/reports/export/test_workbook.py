@@ -1,0 +1,65 @@
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+from contracts import ExcessOfLoss
+from generators import FixedLosses, Lognormal, Losses, Poisson
+from reports import Count, LayerTotals, Total, write_workbook
+from timeline import Model, ModelError, Results
+
+LINE = Losses("fire", Poisson(3), Lognormal(mu=13, sigma=1), tags={"line": "property"})
+LAYER = ExcessOfLoss("xs", covers="fire", limit=2e6, retention=1e6, share=0.85, premium=4e5, reinstatements=[1, 0.5])
+REPORTS = {"gross": Total("DPL"), "ceded": Total("CPL"), "claims": Count("DPL")}
+
+
+def written(results, folder):
+    write_workbook(results, folder / "book.xlsx")
+    return openpyxl.load_workbook(folder / "book.xlsx")
+
+
+def row(sheet, *labels):
+    return next(
+        cells[len(labels) :] for cells in sheet.rows if tuple(each.value for each in cells[: len(labels)]) == labels
+    )
+
+
+@pytest.mark.parametrize("more", [{}, {"layers": LayerTotals()}], ids=["run again", "priced already"])
+def test_the_sheets_hold_the_batchs_own_figures(more, tmp_path):
+    results = Model([LINE, LAYER]).simulate(200, REPORTS | more, seed=2**60 + 1)
+    book = written(results, tmp_path)
+    assert book.sheetnames == ["Summary", "Return periods", "Layers", "Assumptions"]
+    gross, claims = row(book["Summary"], "gross")[0], row(book["Summary"], "claims")[0]
+    assert (gross.value, claims.value) == pytest.approx((results["gross"].mean(), results["claims"].mean()))
+    assert (gross.number_format, claims.number_format) == ("#,##0", "#,##0.000")
+    assert book["Summary"].column_dimensions["B"].width > len(f"{gross.value:,.0f}")
+    assert row(book["Return periods"], "gross", 100)[0].value == pytest.approx(np.sort(results["gross"])[-3])
+    assert row(book["Return periods"], "gross", 1000)[0].value == "n/a"
+    layers = book["Layers"]
+    assert [row(layers, term)[0].value for term in ("retention", "share", "reinstatements")] == [1e6, 0.85, "100%, 50%"]
+    assert row(layers, "expected loss")[0].value == pytest.approx(results["ceded"].mean())
+    assumptions = {cells[1]: cells[2] for cells in book["Assumptions"].values}
+    assert (assumptions["severity"], assumptions["seed"]) == ("Lognormal(mu=13, sigma=1)", str(2**60 + 1))
+
+
+def test_what_cannot_be_shown_is_explained(tmp_path):
+    Model([LINE, LAYER], horizon=3).simulate(20, REPORTS, seed=1).save(tmp_path / "saved")
+    book = written(Results.load(tmp_path / "saved"), tmp_path)
+    assert row(book["Layers"], "limit")[0].value == 2e6
+    assert any("without their model" in str(cells[0]) for cells in book["Layers"].values)
+    assert any("No return periods for 'gross'" in str(cells[0]) for cells in book["Return periods"].values)
+
+
+def test_names_stay_text(tmp_path):
+    model = Model([FixedLosses("=1+1", [0.5], [3]), ExcessOfLoss("@xs\x07", covers="=1+1", limit=1, retention=1)])
+    book = written(model.simulate(2, {"=SUM(A1)": Total("DPL"), "#N/A": Count("DPL")}, seed=1), tmp_path)
+    assert {each.data_type for sheet in book for cells in sheet.rows for each in cells} == {"s", "n"}
+    assert row(book["Summary"], "=SUM(A1)")[0].value == 3
+    with zipfile.ZipFile(tmp_path / "book.xlsx") as parts:
+        assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
+
+
+def test_only_a_workbooks_ending_is_taken(tmp_path):
+    with pytest.raises(ModelError, match=r"end in \.xlsx"):
+        write_workbook(Model([LINE]).simulate(2, {"gross": Total("DPL")}, seed=1), tmp_path / "book.csv")
