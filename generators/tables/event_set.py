@@ -1,5 +1,6 @@
 """What event and year loss tables share: events, each with a loss or several, and their secondary uncertainty."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,6 +38,7 @@ class EventSet:
     A loss is `exposure` times a Beta(`alpha`, `beta`) draw; where `alpha` is 0 it is its `mean`, and where
     `alpha` is -1 it is all of `exposure` with the probability `beta`, or else nothing. `loading` is its
     correlation with the normal draw that its event's losses share. Without an `sd`, these are empty.
+    `details` are figures of each event, such as its industry loss.
     """
 
     ids: Labels | None
@@ -44,6 +46,7 @@ class EventSet:
     kinds: Wholes
     tag_sets: tuple[TagSet, ...]
     mean: Array
+    details: Mapping[str, Array]
     exposure: Array = field(factory=lambda: np.empty(0))
     alpha: Array = field(factory=lambda: np.empty(0))
     beta: Array = field(factory=lambda: np.empty(0))
@@ -53,9 +56,9 @@ class EventSet:
         return len(self.first) - 1
 
     @property
-    def several(self) -> bool:
-        """Whether any event has more than one loss."""
-        return len(self.mean) > len(self)
+    def marked(self) -> bool:
+        """Whether its events need a CAT and an END: to hold several losses together, or to publish details."""
+        return len(self.mean) > len(self) or bool(self.details)
 
     def means(self) -> Array:
         """The mean of each event's losses together."""
@@ -64,7 +67,7 @@ class EventSet:
     def declaration(self, owner: Any, marked: bool) -> Declaration:
         tags = tag_choices(owner, owner.tags, self.tag_sets)
         outputs = [Output(codes.PAID_LOSS, tags=tags, also=codes.INCURRED_LOSS, whole=True)]
-        if marked or self.several:
+        if marked or self.marked:
             outputs += [Output(code, tags=owner.tags) for code in (codes.CATASTROPHE, codes.CATASTROPHE_END)]
         return Declaration(tuple(outputs))
 
@@ -102,7 +105,13 @@ def event_set(
     """`rows` are the table's rows that count, event by event. `ids` and `tags` are given for every row."""
     spreads = {name: name in table and drawn for name in ("sd", "sd_independent", "sd_correlated")}
     mean = table.numbers("loss")
-    known = (None if ids is None else ids[rows[first[:-1]]], first, tags[1][rows], tags[0], mean[rows])
+    leaders, details = rows[first[:-1]], {}
+    for name in [each for each in sorted(table.places) if each.startswith("detail ")]:
+        figures, agree = table.numbers(name), np.ones(len(table), bool)
+        agree[rows] = figures[rows] == np.repeat(figures[leaders], np.diff(first))
+        table.require(name, agree, "be the same in every row of an event")
+        details[name.removeprefix("detail ")] = figures[leaders]
+    known = (None if ids is None else ids[leaders], first, tags[1][rows], tags[0], mean[rows], details)
     if not any(spreads.values()):
         return EventSet(*known)
     whole, independent, correlated = (

@@ -76,7 +76,7 @@ class EventLosses(Component):
     """Catastrophes drawn from an event loss table, each loss paid at once.
 
     season: the relative number of events in each of some equal parts of the year; twelve are January to December.
-    marked: put CAT and END around every event. Without it, that is done only if some event has several losses.
+    marked: put CAT and END around every event. Otherwise only a table with details or several losses an event does.
     """
 
     name: str = field(validator=text)
@@ -99,6 +99,7 @@ def read_event_loss_table(
     source: Source,
     *,
     tags: TagColumns = None,
+    details: TagColumns = None,
     rates: float | Mapping[Any, float] | None = None,
     secondary_uncertainty: bool = True,
     analytical: bool = False,
@@ -111,10 +112,11 @@ def read_event_loss_table(
 
     rates: for a table without them: one for all events, or a mapping from each event.
     secondary_uncertainty: whether a loss with an sd is a beta draw, rather than its mean.
+    details: columns of figures to publish with each CAT, such as {'industry_loss': 'Industry'} for a `Trigger`.
     analytical: of Oasis's two rows for each event, take the analytical one rather than the sampled.
     """
     check_flags(_LAYOUT.reader, secondary_uncertainty=secondary_uncertainty, analytical=analytical)
-    table = _LAYOUT.read(source, options, tags)
+    table = _LAYOUT.read(source, options, tags, details)
     if "sample" in table:
         hint = ". Read the table of moments (melt), or the period table (splt) with read_year_loss_table"
         table.refuse("sample", 0, "not be there, as an event loss table has a mean for each event, not samples", hint)

@@ -23,13 +23,14 @@ cdef class Strikes:
     cdef const double[::1] _mean, _exposure, _alpha, _beta, _loading
     cdef bint _uncertain, _marked
     cdef list _paid
+    cdef tuple _figures
     cdef Channel _only, _begun, _ended
     cdef double _shared
     cdef int64_t period, sample
 
     @cython.locals(channel=Channel, amount=double)
     cdef strike(self, int64_t event)
-    @cython.locals(begun=Event, row=int64_t, channel=Channel, amount=double)
+    @cython.locals(details=dict, begun=Event, row=int64_t, channel=Channel, amount=double)
     cdef _catastrophe(self, int64_t event)
     cdef Channel _channel(self, int64_t row)
     @cython.locals(alpha=double, beta=double, loading=double, u=double, part=double)

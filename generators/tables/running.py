@@ -25,6 +25,7 @@ class Strikes:
     def __init__(self, port: Port, events: Any, tags: Any, marked: bool) -> None:
         self._clock = port.clock
         self._ids = events.ids
+        self._figures = tuple(events.details.items())
         self._first = _view(events.first)
         self._kinds = _view(events.kinds)
         self._mean = _view(events.mean)
@@ -33,7 +34,7 @@ class Strikes:
         self._beta = _view(events.beta)
         self._loading = _view(events.loading)
         self._uncertain = len(events.alpha) > 0
-        self._marked = marked or events.several
+        self._marked = marked or events.marked
         self._stream = port.stream("secondary uncertainty")  # apart, so that the same events occur without it
         self._paid = [port.channel(codes.PAID_LOSS, tags + own, codes.INCURRED_LOSS) for own in events.tag_sets]
         self._only: Channel | None = self._paid[0] if len(self._paid) == 1 else None
@@ -59,7 +60,10 @@ class Strikes:
             channel.record(amount)
 
     def _catastrophe(self, event: int) -> None:
-        begun = self._begun.publish(0.0, None, None, self._details(event, -1))
+        details = self._details(event, -1)
+        for name, figures in self._figures:
+            details[name] = figures.item(event)
+        begun = self._begun.publish(0.0, None, None, details)
         if self._beta_quantile is not None:
             self._shared = self._stream.normal()
         for row in range(self._first[event], self._first[event + 1]):

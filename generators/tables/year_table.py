@@ -113,7 +113,7 @@ class YearLosses(Component):
     order: 'in turn' gives realization i the table's year i, going round, and carries the table's weights into the
         results; a batch must then be whole passes over the table. 'random' draws each year by its weight.
         Years after a realization's first are always drawn. Tables of the same length draw the same years.
-    marked: put CAT and END around every event. Without it, that is done only if some event has several losses.
+    marked: put CAT and END around every event. Otherwise only a table with details or several losses an event does.
     """
 
     name: str = field(validator=text)
@@ -149,6 +149,7 @@ def read_year_loss_table(
     first_year: int = 1,
     weights: Sequence[float] | Mapping[int, float] | None = None,
     tags: TagColumns = None,
+    details: TagColumns = None,
     secondary_uncertainty: bool = True,
     analytical: bool = False,
     **options: Unpack[Options],
@@ -159,12 +160,13 @@ def read_year_loss_table(
         year without a loss has none.
     first_year: the number of the first year.
     weights: of every period, in place of the table's own column.
+    details: columns of figures to publish with each CAT, such as {'industry_loss': 'Industry'} for a `Trigger`.
     analytical: take Oasis's analytical means (sample -1, or SampleType 1) rather than its samples.
     """
     reader = _LAYOUT.reader
     check_flags(reader, secondary_uncertainty=secondary_uncertainty, analytical=analytical)
     first_year = whole.check(reader, "first_year", first_year)
-    table = _LAYOUT.read(source, options, tags)
+    table = _LAYOUT.read(source, options, tags, details)
     periods = _periods(table, years)
     hint = f" (years={periods}, first_year={first_year})"
     period = table.wholes("year", first_year, first_year + periods - 1, hint) - first_year

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _OWNER = "write_workbook"
 _period = Rule("be more than one year, and finite", lambda years: 1 < years < float("inf"))
+_TABLES = ("ClaimsListing", "EventLossTable", "YearLossTable")
 _LAYER_TERMS: tuple[str, ...] = (
     "covers",
     "limit",
@@ -120,11 +121,14 @@ def _value(described: Any) -> Any:
     return "unlimited" if described == "inf" else described
 
 
-def _terms(described: Description) -> Iterator[tuple[str, Any]]:
+def _terms(described: Description, component: object) -> Iterator[tuple[str, Any]]:
     own = {key: value for key, value in described.get("class", {}).items() if "@code" not in str(value)}
     for term, value in (own | described).items():
         if term == "tags" and isinstance(value, list) and all(isinstance(pair, list) for pair in value):
             value = [f"{pair[0]}: {pair[-1]}" for pair in value]
+        elif isinstance(value, dict) and value.get("@") in _TABLES:
+            caption = repr(getattr(component, term))[1:-1] if component else value["@"]
+            value = f"{caption}; digest {fingerprint(value)[:8]}"
         if term not in ("name", "class") and not term.startswith("@") and _value(value) is not None:
             yield term.replace("_", " ").strip(), _value(value)
 
@@ -137,7 +141,7 @@ def _assumptions(sheet: "Sheet", results: Results) -> None:
         rows.append(("", "fingerprint", fingerprint(model)))
         for name, described in model["components"].items():
             rows.append((name, "type", described["@"]))
-            rows += [("", *term) for term in _terms(described)]
+            rows += [("", *term) for term in _terms(described, results.model and results.model[name])]
     run = {"realizations": len(results), "seed": str(results.seed), "sampling": results.sampling, **results.versions}
     reports = {name: column.description for name, column in results.columns.items()}
     for part, entries in (("reports", reports), ("run", run)):

@@ -93,13 +93,14 @@ class Layout:
     corner: str | None = None
     named: Mapping[str, str | None] = field(factory=dict)
 
-    def read(self, source: Source, options: Options, tags: TagColumns = None) -> "Table":
-        """Tag and `where` columns become the fields `tag <name>` and `where <name>`."""
+    def read(self, source: Source, options: Options, tags: TagColumns = None, details: TagColumns = None) -> "Table":
+        """The columns that a user names become the fields `tag <name>`, `detail <name>` and `where <name>`."""
         from generators.tables.reading.table import read_table
 
         self._check(options)
         named = dict(options.get("columns", {}))
-        named |= {f"tag {tag}": column for tag, column in self._tag_columns(tags).items()}
+        named |= {f"tag {tag}": column for tag, column in self._named("tags", tags).items()}
+        named |= {f"detail {key}": column for key, column in self._named("details", details).items()}
         named |= {f"where {column}": column for column in options.get("where", {})}
         return read_table(source, evolve(self, named=named), options)
 
@@ -161,14 +162,14 @@ class Layout:
                 raise ModelError(f"{place}: {each!r} could be column {' or '.join(map(repr, rivals))}. {cure}")
         return {each: places[0] for each, places in found.items()}
 
-    def _tag_columns(self, tags: TagColumns) -> dict[str, str]:
+    def _named(self, option: str, tags: TagColumns) -> dict[str, str]:
         if isinstance(tags, str):
             return {tags: tags}
         if isinstance(tags, Iterable | None):
             pairs = list(tags.items() if isinstance(tags, Mapping) else ((name, name) for name in tags or ()))
             if all(isinstance(name, str) for pair in pairs for name in pair):
                 return dict(pairs)
-        refuse(self.reader, "tags", "name columns, as ['Region'] or {'line': 'LOB'}", tags)
+        refuse(self.reader, option, "name columns, as ['Region'] or {'line': 'LOB'}", tags)
 
     def _check(self, options: Mapping[str, Any]) -> None:
         for option in options.keys() - Options.__annotations__.keys():

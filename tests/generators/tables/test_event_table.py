@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from support import assert_mean, assert_share, public_data, sample_size
 
-from contracts import CatCover, ExcessOfLoss
+from contracts import CatBond, CatCover, ExcessOfLoss, QuotaShare, Trigger
 from generators import EventLosses, read_event_loss_table, read_year_loss_table
 from reports import Count, Largest, Total
 from timeline import Model, ModelError, ModelWarning
@@ -131,6 +131,25 @@ def test_batch_and_replay_agree_and_uncertainty_leaves_the_events_alone(rows):
     assert [net.evaluate(results.replay(index)) for index in range(20)] == results["net"].tolist()
     certain = model(secondary_uncertainty=False).realize(5, 4).finish()
     assert [each.time for each in certain.select("DPL")] == [each.time for each in results.replay(4).select("DPL")]
+
+
+@pytest.mark.parametrize("rows", [2, 3])
+def test_triggers_hours_clauses_and_shares_apply_to_a_tables_events(rows):
+    frame = REGIONS.assign(Industry=[25, 1, 25])[:rows]
+    table = read_event_loss_table(
+        frame, tags="Region", details={"industry_loss": "Industry"}, secondary_uncertainty=False
+    )
+    storm = {2: 30, 3: 70}[rows]
+    paid = {
+        CatBond("bond", covers="cat", limit=8, trigger=Trigger(20, 40)): lambda storms, _: min(2 * storms, 8),
+        CatCover("hours", covers="cat", limit=99, retention=6, hours=72): lambda storms, _: storms * (storm - 6),
+        QuotaShare("share", covers="cat", share=0.2): lambda storms, small: 0.2 * (storms * storm + small * 5),
+    }
+    for contract, expected in paid.items():
+        history = Model([EventLosses("cat", table), contract], 6).realize(seed=2).finish()
+        events = [each.details["event"] for each in history.select("CAT")]
+        assert 7 in events
+        assert Total("CPL").evaluate(history) == pytest.approx(expected(events.count(7), events.count(8)))
 
 
 def test_a_table_whose_rates_are_all_zero_gives_nothing():
