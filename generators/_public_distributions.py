@@ -2,6 +2,7 @@
 
 from generators.dependence.copulas import Clayton, Copula, Gumbel, NormalCopula, StudentCopula, Tenenbein
 from generators.dependence.joint import Joint
+from generators.dependence.periods import PeriodResults
 from generators.distributions.base import Constant, Distribution, Uncertain
 from generators.distributions.counts import Binomial, Geometric, NegativeBinomial, Poisson
 from generators.distributions.exposure import MBBEFD
@@ -35,6 +36,7 @@ __all__ = [
     "Normal",
     "NormalCopula",
     "Pareto",
+    "PeriodResults",
     "Poisson",
     "SinglePareto",
     "Splice",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 import attrs
@@ -13,11 +13,17 @@ from attrs.validators import optional
 from generators.dependence import samplers
 from generators.dependence.matrices import Matrix, coefficient, correlations, require_consistent, square_root
 from generators.dependence.samplers import CopulaSampler
-from generators.distributions.base import free_stream
+from generators.distributions.base import Uncertain, free_stream, parameter, shorten
 from generators.distributions.numerics import Array, integrate, least_where, root, special
+from generators.distributions.uncertainty import survey, unknowns_of
 from timeline.guards import Rule, flag, label, one_of, positive_whole, refuse, whole
+from timeline.run.port import Port
 
-_concordance = Rule("be from 0 to 0.999", lambda x: 0 <= x <= 0.999)
+_concordance = optional(parameter(Rule("be from 0 to 0.999", lambda x: 0 <= x <= 0.999)))
+
+
+def _from(least: float, most: float) -> Any:
+    return parameter(Rule(f"be from {least:,} to {most:,}", lambda x: least <= x <= most))
 
 
 class Copula:
@@ -28,18 +34,38 @@ class Copula:
         """The number of variables, or None if it joins any number."""
         return None
 
+    @cached_property
+    def uncertain(self) -> bool:
+        """Whether a parameter is a distribution, drawn once a realization."""
+        return any(isinstance(value, Uncertain) for _, value in self._terms())
+
+    def parameter_names(self, component: object) -> list[str]:
+        return sorted({use.name for use in survey(component).values()})
+
     def check_size(self, owner: object, size: int) -> None:
         if self.size not in (None, size):
             refuse(owner, "copula", f"join {size} variables", self, f", which joins {self.size}")
 
     def sampler(self, size: int) -> CopulaSampler:
-        self.check_size(label(self), size)
-        return self._sampler(size, None)
+        return self._checked_sampler(size, None)
 
     def sampler_for(self, names: Sequence[str]) -> CopulaSampler:
         """For these variables in this order, which a labelled matrix is brought into."""
-        self.check_size(label(self), len(names))
-        return self._sampler(len(names), names)
+        return self._checked_sampler(len(names), names)
+
+    def check_names(self, owner: object, names: Sequence[str]) -> None:
+        """Refuses, as its owner is built, variables that it cannot join."""
+        self.check_size(owner, len(names))
+        if not self.uncertain:
+            self._sampler(len(names), names)
+
+    def running(self, port: Port, names: Sequence[str]) -> CopulaSampler:
+        """The sampler that a component uses. Its uncertain parameters are drawn as each realization starts."""
+        if not self.uncertain:
+            return self.sampler_for(names)
+        sampler = samplers.RedrawnCopulaSampler(len(names))
+        unknowns_of(port).keep_current(sampler, self, lambda drawn: drawn._sampler(len(names), names))
+        return sampler
 
     def sample(self, count: int, size: int | None = None, seed: int | None = None) -> Array:
         """`count` rows of `size` uniforms, outside any model. By default two, or as many as its matrix has."""
@@ -49,6 +75,17 @@ class Copula:
     def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
         raise NotImplementedError
 
+    def _checked_sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
+        if self.uncertain:
+            refuse(self, "its parameters", "be numbers here, where they cannot be drawn once a realization", self)
+        self.check_size(label(self), size)
+        return self._sampler(size, names)
+
+    def _terms(self) -> list[tuple[str, Any]]:
+        """Those that were given."""
+        terms = [(term, getattr(self, term.name)) for term in attrs.fields(type(self))]
+        return [(term.name, value) for term, value in terms if value != term.default]
+
     def _one_of(self, *terms: str) -> str:
         given = [term for term in terms if getattr(self, term) is not None]
         if len(given) != 1:
@@ -56,8 +93,7 @@ class Copula:
         return given[0]
 
     def __repr__(self) -> str:
-        terms = [(term, getattr(self, term.name)) for term in attrs.fields(type(self))]
-        return f"{type(self).__name__}({', '.join(f'{t.name}={v!r}' for t, v in terms if v != t.default)})"
+        return f"{type(self).__name__}({', '.join(f'{name}={shorten(value)}' for name, value in self._terms())})"
 
 
 def draw_rows(sampler: CopulaSampler, owner: object, count: int, seed: int | None) -> Array:
@@ -76,7 +112,7 @@ class Elliptical(Copula):
     correlation: Any = field(default=None, kw_only=True, validator=optional(correlations))
 
     def __attrs_post_init__(self) -> None:
-        if self.size is not None:
+        if self.size is not None and not self.uncertain:
             self._matrix(self, self.size, None)
 
     @property
@@ -90,7 +126,7 @@ class Elliptical(Copula):
 
     def check_size(self, owner: object, size: int) -> None:
         Copula.check_size(self, owner, size)
-        if self.size is None:
+        if self.size is None and not self.uncertain:
             self._matrix(owner, size, None)
 
     def _from_ranks(self, ranks: Array) -> Array:
@@ -124,7 +160,7 @@ class NormalCopula(Elliptical):
         return samplers.NormalCopulaSampler(size, square_root(self._matrix(self, size, names)))
 
 
-@cache
+@lru_cache(16)
 def _student_ranks(degrees: float) -> Callable[[Array], Array]:
     """Spearman's coefficient as a function of the arcsine of the correlation.
 
@@ -152,7 +188,7 @@ class StudentCopula(Elliptical):
     Its strength is given as for `NormalCopula`.
     """
 
-    degrees: float = field(kw_only=True, validator=Rule("be from 1 to 1,000", lambda x: 1 <= x <= 1000))
+    degrees: Any = field(kw_only=True, validator=_from(1, 1000))
 
     def _from_ranks(self, ranks: Array) -> Array:
         wanted, places = np.unique(np.abs(ranks), return_inverse=True)
@@ -167,23 +203,20 @@ class StudentCopula(Elliptical):
 
 @frozen(repr=False)
 class Archimedean(Copula):
-    _independent: ClassVar[float]
     _draws: ClassVar[type[samplers.ClaytonSampler]]
 
-    rank_correlation: float | None = field(default=None, kw_only=True, validator=optional(_concordance))
-    kendall: float | None = field(default=None, kw_only=True, validator=optional(_concordance))
-    theta: float | None = field(default=None, kw_only=True)
+    rank_correlation: Any = field(default=None, kw_only=True, validator=_concordance)
+    kendall: Any = field(default=None, kw_only=True, validator=_concordance)
+    theta: Any = field(default=None, kw_only=True)
     flipped: bool = field(default=False, kw_only=True, validator=flag)
 
     def __attrs_post_init__(self) -> None:
-        if self._one_of("rank_correlation", "kendall", "theta") == "theta":
-            rule = Rule(f"be from {self._independent:g} to 10,000", lambda x: self._independent <= x <= 1e4)
-            object.__setattr__(self, "theta", rule.check(self, "theta", self.theta))
+        self._one_of("rank_correlation", "kendall", "theta")
 
     @cached_property
     def _theta(self) -> float:
         if self.theta is not None:
-            return self.theta
+            return float(self.theta)
         if self.kendall is not None:
             return self._from_kendall(self.kendall)
         if (ranks := self.rank_correlation or 0.0) < 1e-6:
@@ -197,7 +230,7 @@ class Archimedean(Copula):
         raise NotImplementedError
 
     def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
-        if self._theta < self._independent + 1e-12:
+        if self._theta < self._from_kendall(1e-12):
             return CopulaSampler(size)
         return self._draws(size, self.flipped, self._theta)
 
@@ -206,7 +239,8 @@ class Archimedean(Copula):
 class Clayton(Archimedean):
     """Small values come together; `flipped`, large ones do. Give one of `rank_correlation`, `kendall` and `theta`."""
 
-    _independent = 0.0
+    theta: Any = field(default=None, kw_only=True, validator=optional(_from(0, 10_000)))
+
     _draws = samplers.ClaytonSampler
 
     def _from_kendall(self, tau: float) -> float:
@@ -224,7 +258,8 @@ class Clayton(Archimedean):
 class Gumbel(Archimedean):
     """Large values come together; `flipped`, small ones do. Give one of `rank_correlation`, `kendall` and `theta`."""
 
-    _independent = 1.0
+    theta: Any = field(default=None, kw_only=True, validator=optional(_from(1, 10_000)))
+
     _draws = samplers.GumbelSampler
 
     def _from_kendall(self, tau: float) -> float:
@@ -253,7 +288,7 @@ _BLENDS: dict[str, Callable[[float], float]] = {
 class Tenenbein(Copula):
     """Two variables, ranked as u and `c * u + (1 - c) * v` for independent u and v from the `base` distribution."""
 
-    rank_correlation: float = field(validator=coefficient)
+    rank_correlation: Any = field(validator=parameter(coefficient))
     base: str = field(default="normal", validator=one_of("normal", *_BLENDS))
 
     @property
@@ -263,7 +298,9 @@ class Tenenbein(Copula):
     @property
     def c(self) -> float:
         """The weight that gives the size of the rank correlation. A negative one reverses the second variable."""
-        ranks = abs(self.rank_correlation)
+        if self.uncertain:
+            refuse(self, "rank_correlation", "be a number for there to be one c", self.rank_correlation)
+        ranks = float(abs(self.rank_correlation))
         if ranks in (0, 1):
             return ranks
         if self.base == "normal":

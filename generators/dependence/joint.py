@@ -81,8 +81,9 @@ class Joint(Together):
         for name, marginal in self.marginals:
             if marginal.uncertain:
                 refuse(self, f"marginals[{name!r}]", "have no uncertain parameters of its own", marginal)
-        self.copula.check_size(self, len(self.marginals))
-        self.copula.sampler_for(self.names)
+        if self.copula.uncertain:
+            refuse(self, "copula", "have no uncertain parameters, as it is itself drawn once a realization", self.copula)
+        self.copula.check_names(self, self.names)
 
     @classmethod
     def from_covariance(

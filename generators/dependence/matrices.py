@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from generators.distributions.base import ParameterRule
 from generators.distributions.numerics import Array
-from timeline.guards import Rule, finite, is_number, listed, refuse
+from timeline.guards import Rule, finite, listed, refuse
 
 ROUNDING = 1e-9
 coefficient = Rule("be between -1 and 1", lambda x: -1 <= x <= 1)
@@ -57,22 +58,23 @@ def symmetric_matrix(owner: object, term: str, value: Any) -> Matrix:
     return Matrix(rows, labels)
 
 
-def correlations(instance: object, attribute: Any, value: Any) -> None:
-    """The validator of one coefficient for every pair, or a matrix of them."""
-    term = attribute.alias
-    if is_number(value):
-        coefficient(instance, attribute, value)
-        return
-    if not isinstance(value, Matrix | list | tuple) and not hasattr(value, "shape"):
-        refuse(instance, term, "be a number or a matrix", value)
-    checked = symmetric_matrix(instance, term, value)
-    matrix = np.array(checked.rows)
-    for (i,) in np.argwhere(np.abs(matrix.diagonal() - 1) > ROUNDING):
-        refuse(instance, term, "have 1 all along its diagonal", matrix[i, i], f" at [{i}][{i}]")
-    for i, j in np.argwhere(np.abs(matrix) > 1 + ROUNDING):
-        coefficient.check(instance, f"{term}[{i}][{j}]", matrix[i, j])
-    require_consistent(instance, term, matrix, "")
-    object.__setattr__(instance, attribute.name, checked)
+class Correlations(ParameterRule):
+    """The validator of a matrix, or of one coefficient for every pair, which may be uncertain."""
+
+    def check(self, owner: object, term: str, value: Any) -> Any:
+        if not isinstance(value, Matrix | list | tuple) and not getattr(value, "ndim", 0):
+            return super().check(owner, term, value)
+        checked = symmetric_matrix(owner, term, value)
+        matrix = np.array(checked.rows)
+        for (i,) in np.argwhere(np.abs(matrix.diagonal() - 1) > ROUNDING):
+            refuse(owner, term, "have 1 all along its diagonal", matrix[i, i], f" at [{i}][{i}]")
+        for i, j in np.argwhere(np.abs(matrix) > 1 + ROUNDING):
+            coefficient.check(owner, f"{term}[{i}][{j}]", matrix[i, j])
+        require_consistent(owner, term, matrix, "")
+        return checked
+
+
+correlations = Correlations(coefficient)
 
 
 def require_consistent(owner: object, term: str, matrix: Array, when: str) -> None:

@@ -2,8 +2,10 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport uint64_t
 
-from generators.distributions.samplers cimport Sampler, gamma_variate, log_gamma_variate, normal_cdf
+from generators.distributions.samplers cimport Parameter, Sampler, gamma_variate, log_gamma_variate, normal_cdf
+from timeline.kernel.channel cimport Channel
 from timeline.kernel.clock cimport Clock
+from timeline.kernel.process cimport Process
 from timeline.kernel.stream cimport Stream
 
 cdef double EDGE, HALF_TURN
@@ -20,6 +22,12 @@ cdef class CopulaSampler:
     @cython.locals(at=Py_ssize_t)
     cpdef draw(self, Stream stream)
     @cython.locals(u=double)
+    cpdef double uniform(self, Py_ssize_t at) except? -1
+
+
+cdef class RedrawnCopulaSampler(CopulaSampler):
+    cdef public CopulaSampler current
+    cpdef draw(self, Stream stream)
     cpdef double uniform(self, Py_ssize_t at) except? -1
 
 
@@ -75,3 +83,15 @@ cdef class MemberSampler(Sampler):
     cdef Py_ssize_t _at
     cdef Sampler _marginal
     cpdef double draw(self, Stream stream) except? -1
+
+
+cdef class PeriodDraws(Process):
+    cdef double[::1] _times
+    cdef CopulaSampler _copula
+    cdef Stream _stream
+    cdef list _lines, _contributions
+    cdef Py_ssize_t _period
+    cpdef start(self)
+    @cython.locals(at=Py_ssize_t, channel=Channel, marginal=Sampler, planned=Parameter)
+    cpdef double ring(self) except? -1
+    cdef _post(self, Channel channel, double amount)

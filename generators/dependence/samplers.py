@@ -1,12 +1,14 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The compiled side of a copula: a draw of several uniforms."""
+"""The compiled side of a copula: a draw of several uniforms, and what is made of them."""
 
 import math
 from array import array
 from collections.abc import Sequence
 
-from generators.distributions.samplers import Sampler, gamma_variate, log_gamma_variate, normal_cdf
+from generators.distributions.samplers import Parameter, Sampler, gamma_variate, log_gamma_variate, normal_cdf
+from timeline.kernel.channel import Channel
 from timeline.kernel.clock import Clock
+from timeline.kernel.process import Process
 from timeline.kernel.stream import Stream
 
 EDGE = 2.0**-53
@@ -51,6 +53,20 @@ class CopulaSampler:
             raise IndexError(f"a copula of {self.size} variables has no variable {at}")
         u = 1 - self._uniforms[at] if self._flipped else self._uniforms[at]
         return max(EDGE, min(u, 1 - EDGE))
+
+
+class RedrawnCopulaSampler(CopulaSampler):
+    """Stands for a sampler that is replaced as each realization starts."""
+
+    def __init__(self, size: int) -> None:
+        CopulaSampler.__init__(self, size)
+        self.current = CopulaSampler(size)
+
+    def draw(self, stream: Stream) -> None:
+        self.current.draw(stream)
+
+    def uniform(self, at: int) -> float:
+        return self.current.uniform(at)
 
 
 class NormalCopulaSampler(CopulaSampler):
@@ -201,3 +217,44 @@ class MemberSampler(Sampler):
 
     def draw(self, stream: Stream) -> float:
         return self._marginal.invert(self._shared.uniform(self._at))
+
+
+class PeriodDraws(Process):
+    """At each of `times` but the last, which is infinite: a result on each line's channel, then the contribution."""
+
+    def __init__(
+        self,
+        times: list[float],
+        copula: CopulaSampler,
+        stream: Stream,
+        lines: list[tuple[Channel, Sampler]],
+        contributions: list[tuple[Channel, Parameter]],
+    ) -> None:
+        Process.__init__(self, lines[0][0].source, lines[0][0].clock)
+        self._times = array("d", times)
+        self._copula = copula
+        self._stream = stream
+        self._lines = lines
+        self._contributions = contributions
+        self._period = 0
+
+    def start(self) -> None:
+        self._period = 0
+        self.clock.set(self, self._times[0])
+
+    def ring(self) -> float:
+        self._copula.draw(self._stream)
+        for at in range(self._copula.size):
+            channel, marginal = self._lines[at]
+            self._post(channel, marginal.invert(self._copula.uniform(at)))
+        if self._contributions:
+            channel, planned = self._contributions[self._period]
+            self._post(channel, planned.value)
+        self._period += 1
+        return self._times[self._period]
+
+    def _post(self, channel: Channel, amount: float) -> None:
+        if amount > channel.watched_above:
+            channel.publish(amount, None, None, None)
+        else:
+            channel.record(amount)

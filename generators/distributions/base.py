@@ -29,6 +29,11 @@ NEGLIGIBLE = 1e-12
 class Distribution(Law):
     """Of sizes, counts or delays. Any parameter may itself be a distribution, drawn once a realization."""
 
+    @staticmethod
+    def of(law: Any) -> "Distribution":
+        """A distribution from SciPy, or a number, with the methods of this class."""
+        return as_distribution("Distribution.of", "its argument", law)
+
     @classmethod
     def from_mean(cls, mean: Any, cv: Any = None, **others: Any) -> "Distribution":
         """The member of the family with this mean and coefficient of variation. Either may be a distribution."""

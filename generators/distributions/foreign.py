@@ -14,8 +14,10 @@ from generators.distributions.base import Distribution, shorten
 from generators.distributions.law import MOST_COUNTS
 from generators.distributions.numerics import Array
 from generators.distributions.tables import Empirical
-from timeline.guards import is_number, refuse
+from timeline.guards import refuse
 
+# Families whose own cdf is a quadrature for each point.
+_BY_QUADRATURE = ("geninvgauss", "genhyperbolic")
 _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf", "var": "variance"}
 
 
@@ -29,9 +31,9 @@ def from_scipy(owner: object, term: str, law: Any) -> Distribution:
     if not hasattr(law, "support") or not (hasattr(law, "ppf") or hasattr(law, "icdf")):
         refuse(owner, term, "be a distribution of one variable", law)
     classic = hasattr(law, "dist")
-    if classic and not all(is_number(np.asarray(each).tolist()) for each in (*law.args, *law.kwds.values())):
-        refuse(owner, term, "have a single number for each parameter", (law.dist.name, *law.args, *law.kwds.values()))
-    if np.ndim(law.support()[0]) or np.isnan(law.support()).any():
+    if classic and any(np.asarray(each).dtype.kind not in "iuf" for each in (*law.args, *law.kwds.values())):
+        refuse(owner, term, "have numbers as its parameters; only the library's own take distributions", SciPyLaw(law))
+    if np.ndim(law.cdf(-math.inf)) or np.isnan(law.support()).any():
         refuse(owner, term, "have parameters that SciPy accepts, a single number each", SciPyLaw(law))
     if classic and isinstance(law.dist, stats.rv_discrete):
         return _from_discrete(owner, term, law)
@@ -68,7 +70,7 @@ def _key(law: Any) -> object:
     """Two freezings of one of SciPy's own families with the same parameters are the same distribution."""
     if hasattr(law, "dist") and type(getattr(stats, law.dist.name or "", None)) is type(law.dist):
         shapes, shift, scale = law.dist._parse_args(*law.args, **law.kwds)
-        return (law.dist.name, *map(float, (*shapes, shift, scale)))
+        return (law.dist.name, *(np.asarray(each, dtype=float).tobytes() for each in (*shapes, shift, scale)))
     return id(law)
 
 
@@ -93,11 +95,22 @@ class SciPyLaw(Distribution):
 
     @cached_property
     def _noise(self) -> float:
-        return 0.0 if _writes(self.law, "_sf") or self._name == "zipf" else 1e-14
+        if self._name in ("levy_stable", "studentized_range"):
+            return 1e-9
+        return 0.0 if self._integrated or _writes(self.law, "_sf") or self._name == "zipf" else 1e-14
+
+    @cached_property
+    def _integrated(self) -> numerics.Integrated | None:
+        """Where SciPy would integrate the density anew for every point, it is done here once."""
+        if self.whole or (_writes(self.law, "_cdf") and self._name not in _BY_QUADRATURE):
+            return None
+        with np.errstate(all="ignore"):
+            table = numerics.Integrated(lambda x: self._ask("pdf", x), self.support, *self._middle)
+        return table if abs(table.total - 1) < 1e-8 else None
 
     @property
     def _depth(self) -> float:  # type: ignore[override]
-        return 22.0 if self._noise else 40.0
+        return -math.log(self._noise) - 10 if self._noise else 40.0
 
     def _ask(self, method: str, *arguments: Any) -> Any:
         name = method if hasattr(self.law, method) else _NEWER_NAMES[method]
@@ -107,6 +120,8 @@ class SciPyLaw(Distribution):
 
     def _probability(self, method: str, x: Array) -> Array:
         x = np.floor(x) if self.whole else x
+        if self._integrated:
+            return np.minimum(self._integrated.probability(x, method == "sf"), 1)
         if self._name == "zipf":
             (power,), _, _ = self.law.dist._parse_args(*self.law.args, **self.law.kwds)
             beyond: Array = special.zeta(power, x + 1) / special.zeta(power, 1)
@@ -128,7 +143,7 @@ class SciPyLaw(Distribution):
     def _locate(self, below: Array, above: Array) -> Array:
         if self.whole:
             return self._search(*numerics.forgiving(below, above, 1e-13))
-        if not _writes(self.law, "_ppf"):
+        if self._integrated or not _writes(self.law, "_ppf"):
             return self._search(below, above)
         lower = below <= above
         x, reached = np.empty(len(below)), np.empty(len(below))
@@ -200,7 +215,7 @@ class SciPyLaw(Distribution):
                 continue
             nearer, farther = -np.diff(logs) / np.diff(np.log(distances)) - 1
             if 0 < farther < 1e4 and abs(farther / nearer - 1) < 0.05:
-                return float(f"{farther:.{6 if decades > 4 else 4}g}")
+                return float(f"{farther:.{9 if decades > 4 else 4}g}")
         return math.inf
 
     def _expected(self) -> float:

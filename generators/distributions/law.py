@@ -80,7 +80,7 @@ class Law:
         if self.whole:
             counts = self._counts(under, over, low, high)
             return float(function(counts) @ np.exp(self._log_mass(counts - 1, counts)))
-        accuracy = self._depth, 1e-10 if self._noise else 1e-13
+        accuracy = self._depth, max(1e4 * self._noise, 1e-13)
         lower = numerics.integrate_tail(
             lambda p: function(self._quantile(p, 1 - p)), under[0], min(under[1], 0.5), *accuracy
         )
@@ -138,6 +138,17 @@ class Law:
 
     def _sf_anywhere(self, x: Array) -> Array:
         return self._clipped(self._sf, 1, 0)(x)
+
+    def _either_side(self, x: float) -> tuple[float, float]:
+        """P(X <= x) and P(X > x) at one point. A range with uncertain parameters asks in every realization."""
+        low, high = self.support
+        if x < low or x == -math.inf:
+            return 0.0, 1.0
+        return (1.0, 0.0) if x >= high else self._split(x)
+
+    def _split(self, x: float) -> tuple[float, float]:
+        with np.errstate(all="ignore"):
+            return float(self._cdf(np.array([x]))[0]), float(self._sf(np.array([x]))[0])
 
     def _log_mass(self, low: Array, high: Array) -> Array:
         """log P(low < X <= high), from whichever tail is the nearer."""

@@ -99,26 +99,62 @@ def _gauss() -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-def integrate(function: Function, edges: Array, tolerance: float = 1e-13) -> float:
-    """Gauss-Legendre on each piece between `edges`, halving those whose halves disagree with the whole."""
+def _areas(function: Function, starts: Array, widths: Array) -> Array:
     nodes, weights = _gauss()
+    heights = function((starts[:, None] + widths[:, None] * nodes).ravel())
+    return (heights.reshape(-1, len(nodes)) * weights).sum(axis=1) * widths  # type: ignore[no-any-return]
 
-    def areas(starts: Array, widths: Array) -> Array:
-        heights = function((starts[:, None] + widths[:, None] * nodes).ravel())
-        return heights.reshape(-1, len(nodes)) @ weights * widths
 
+def _pieces(function: Function, edges: Array, overall: float, each: float) -> tuple[Array, Array]:
+    """Gauss-Legendre between `edges`, halving each piece whose halves disagree with it: their starts and areas.
+
+    The error allowed is a share of the `overall` area and a share of that of `each` piece.
+    """
     starts, widths = edges[:-1], np.diff(edges)
-    wholes = areas(starts, widths)
-    allowed, total = tolerance * np.abs(wholes).sum(), 0.0
+    wholes = _areas(function, starts, widths)
+    allowed, kept = overall * np.abs(wholes).sum(), []
     for _ in range(40):
         starts, widths = np.concatenate([starts, starts + widths / 2]), np.tile(widths / 2, 2)
-        halves = areas(starts, widths)
-        rough = np.tile(np.abs(halves.reshape(2, -1).sum(axis=0) - wholes) > allowed, 2)
-        total += halves[~rough].sum()
+        halves = _areas(function, starts, widths)
+        rough = np.tile(np.abs(halves.reshape(2, -1).sum(axis=0) - wholes) > allowed + each * np.abs(wholes), 2)
+        kept.append((starts[~rough], halves[~rough]))
         starts, widths, wholes = starts[rough], widths[rough], halves[rough]
         if not 0 < len(wholes) < MOST_PIECES // 10:
             break
-    return float(total + wholes.sum())
+    starts, areas = map(np.concatenate, zip(*kept, (starts, wholes), strict=True))
+    order = np.argsort(starts, kind="stable")
+    return starts[order], areas[order]
+
+
+def integrate(function: Function, edges: Array, tolerance: float = 1e-13) -> float:
+    return float(_pieces(function, edges, tolerance, 0.0)[1].sum())
+
+
+class Integrated:
+    """The probabilities of a density on either side of any point, each summed from its own end."""
+
+    def __init__(self, density: Function, support: tuple[float, float], middle: float, spread: float) -> None:
+        self._density = lambda x: np.nan_to_num(density(x), posinf=0.0)
+        lower, upper = (
+            end + (middle - end) * 0.5 ** np.arange(200.0)
+            if math.isfinite(end)
+            else middle + np.copysign(spread * (2 ** np.arange(200.0) - 1), end)
+            for end in support
+        )
+        edges = np.unique([*lower, middle, *upper])
+        starts, areas = _pieces(self._density, edges, 1e-200, 1e-11)
+        self._edges = np.append(starts, edges[-1])
+        self._under = np.append(0, np.cumsum(areas))
+        self._over = np.append(np.cumsum(areas[::-1])[::-1], 0)
+        self.total = float(self._under[-1])
+
+    def probability(self, x: Array, upper: bool) -> Array:
+        x = np.clip(x, self._edges[0], self._edges[-1])
+        at = np.minimum(np.searchsorted(self._edges, x, side="right"), len(self._edges) - 1)
+        if upper:
+            return (self._over[at] + _areas(self._density, x, self._edges[at] - x)) / self.total
+        start = self._edges[at - 1]
+        return (self._under[at - 1] + _areas(self._density, start, x - start)) / self.total  # type: ignore[no-any-return]
 
 
 def integrate_tail(function: Function, least: float, most: float, depth: float, tolerance: float) -> float:

@@ -70,6 +70,10 @@ class ByScore(Distribution):
     def _log_sf(self, x: Array) -> Array:
         return special().log_ndtr(-self._score(x))  # type: ignore[no-any-return]
 
+    def _split(self, x: float) -> tuple[float, float]:
+        z = float(self._score(x)) if x > self.support[0] else -math.inf  # type: ignore[arg-type]
+        return samplers.normal_cdf(z), samplers.normal_cdf(-z)
+
 
 @frozen(repr=False)
 class Normal(ByScore):

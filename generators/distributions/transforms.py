@@ -17,10 +17,6 @@ _limit = Rule("be a number (math.inf for unlimited)", lambda x: x > -math.inf)
 LIGHT = (math.inf, math.inf)
 
 
-def _before(x: Any) -> Any:
-    return np.nextafter(x, -math.inf)
-
-
 def _is_whole(value: Any) -> bool:
     return bool(value.whole if isinstance(value, Uncertain) else value.is_integer() or math.isinf(value))
 
@@ -230,14 +226,15 @@ class Between(Distribution):
     @cached_property
     def _shares(self) -> tuple[float, float, float]:
         """The log of the base's probability within the range; its probability under it, and over it."""
-        start, end = np.array([self._start]), np.array([self.high])
+        under, over = self.base._either_side(self._start)[0], self.base._either_side(self.high)[1]
+        if under + over < 0.99:
+            return math.log1p(-under - over), under, over
         with np.errstate(all="ignore"):
-            shares = self.base._log_mass(start, end), self.base._cdf_anywhere(start), self.base._sf_anywhere(end)
-        return float(shares[0][0]), float(shares[1][0]), float(shares[2][0])
+            return float(self.base._log_mass(np.array([self._start]), np.array([self.high]))[0]), under, over
 
     @property
     def _start(self) -> float:
-        return float(_before(self.low))
+        return math.nextafter(self.low, -math.inf)
 
     @property
     def _remote(self) -> bool:

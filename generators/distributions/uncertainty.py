@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import product
+from operator import methodcaller
 from typing import Any, NamedTuple, NoReturn
 
 import attrs
@@ -47,6 +48,12 @@ def _rule_of(validator: Any) -> Rule | None:
     return validator.rule if isinstance(validator, ParameterRule) else None
 
 
+def _is_pairs(term: Any) -> bool:
+    """Whether it is a dict that a frozen class keeps as a tuple."""
+    pairs = isinstance(term, tuple) and all(type(each) is tuple and len(each) == 2 for each in term)
+    return pairs and len({key for key, _ in term if isinstance(key, str)}) == len(term)
+
+
 def _walk(term: Any, path: str, rule: Rule | None) -> Iterator[tuple[Uncertain, str, Rule | None]]:
     if isinstance(term, Uncertain):
         yield term, path, rule
@@ -54,8 +61,8 @@ def _walk(term: Any, path: str, rule: Rule | None) -> Iterator[tuple[Uncertain, 
     elif isinstance(term, Built):
         for name, value in zip(term.names, term.values, strict=True):
             yield from _walk(value, f"{path}.{name}", None)
-    elif isinstance(term, Mapping):
-        for key, value in term.items():
+    elif isinstance(term, Mapping) or _is_pairs(term):
+        for key, value in dict(term).items():
             yield from _walk(value, f"{path}[{key}]", rule)
     elif isinstance(term, list | tuple):
         if not (len(term) > 1000 and is_number(term[0])):  # a column of a table
@@ -116,9 +123,13 @@ class Unknowns:
         return self._parameters[identity]
 
     def sampler(self, distribution: Distribution) -> Sampler:
-        rebuilding = Rebuilding(self._port, distribution, self._resolver(distribution, as_number=False))
-        self._port.start_first(rebuilding)
-        return rebuilding.sampler
+        sampler = DelegatingSampler(distribution.sampler)
+        self.keep_current(sampler, distribution, methodcaller("_sampler"))
+        return sampler
+
+    def keep_current(self, holder: Any, term: Any, make: Callable[[Any], Any]) -> None:
+        """As each realization starts, `holder.current` is made from the term with its drawn parameters."""
+        self._port.start_first(Rebuilding(self._port, holder, term, self._resolver(term, as_number=False), make))
 
     def _check_shared(self, unknown: Uncertain, name: str) -> None:
         claim_name(self._port, name, unknown)
@@ -146,7 +157,7 @@ class Unknowns:
         if isinstance(term, tuple):
             items = [self._resolver(each, as_number) for each in term]
             return lambda: tuple([item() for item in items])
-        if not isinstance(term, Distribution) or not term.uncertain:
+        if getattr(term, "uncertain", False) is not True:
             return lambda: term
         fields = attrs.fields(type(term))
         return partial(
@@ -174,17 +185,18 @@ def _rebuilt(kind: type[Any], terms: list[tuple[str, Callable[[], Any]]]) -> Dis
 
 
 class Rebuilding(Process):
-    """Makes a distribution's sampler anew as each realization starts, once its parameters have been drawn."""
+    """Makes a term's sampler anew as each realization starts, once its parameters have been drawn."""
 
-    def __init__(self, port: Port, distribution: Distribution, resolve: Callable[[], Distribution]) -> None:
+    def __init__(self, port: Port, holder: Any, term: Any, resolve: Callable[[], Any], make: Callable[[Any], Any]):
         super().__init__(port.name, port.clock)
-        self.sampler = DelegatingSampler(distribution.sampler)
-        self._about = f"{port.label}: the parameters drawn for {distribution!r} do not fit"
+        self._about = f"{port.label}: the parameters drawn for {term!r} do not fit"
+        self._holder = holder
         self._resolve = resolve
+        self._make = make
 
     def start(self) -> None:
         try:
-            self.sampler.current = self._resolve()._sampler()
+            self._holder.current = self._make(self._resolve())
         except ModelError as error:
             raise ModelError(f"{self._about}. {error}") from None
 
