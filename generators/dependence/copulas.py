@@ -59,9 +59,9 @@ class Copula:
         if not self.uncertain:
             self._sampler(len(names), names)
 
-    def running(self, port: Port, names: Sequence[str]) -> CopulaSampler:
+    def running(self, port: Port, names: Sequence[str] = ()) -> CopulaSampler:
         """The sampler that a component uses. Its uncertain parameters are drawn as each realization starts."""
-        if not self.uncertain:
+        if not (self.uncertain and names):  # a plain component gives no names, and is refused
             return self.sampler_for(names)
         sampler = samplers.RedrawnCopulaSampler(len(names))
         unknowns_of(port).keep_current(sampler, self, lambda drawn: drawn._sampler(len(names), names))
@@ -174,11 +174,11 @@ def _student_ranks(degrees: float) -> Callable[[Array], Array]:
     shares = np.sqrt(squares / (squares[:, None] + squares))
     shrinking, weights = shares[:, :, None] * shares[:, None, :], weights / weights.sum()
 
-    def ranks(angles: Array) -> Array:
+    def ranks(angles: Array) -> Any:
         return np.array([np.arcsin(math.sin(each) * shrinking) @ weights @ weights @ weights for each in angles])
 
     curve = np.polynomial.Chebyshev.interpolate(ranks, 24, domain=[0, math.pi / 2])
-    return curve / curve(math.pi / 2)  # type: ignore[no-any-return]
+    return curve / curve(math.pi / 2)
 
 
 @frozen(repr=False)
@@ -190,11 +190,11 @@ class StudentCopula(Elliptical):
 
     degrees: Any = field(kw_only=True, validator=_from(1, 1000))
 
-    def _from_ranks(self, ranks: Array) -> Array:
+    def _from_ranks(self, ranks: Array) -> Any:
         wanted, places = np.unique(np.abs(ranks), return_inverse=True)
         curve = _student_ranks(self.degrees)
         angles = least_where(lambda angle: (curve(angle) >= wanted) & (wanted < 1), 0.0, math.pi / 2, len(wanted))
-        return np.sign(ranks) * np.sin(angles)[places].reshape(ranks.shape)  # type: ignore[no-any-return]
+        return np.sign(ranks) * np.sin(angles)[places].reshape(ranks.shape)
 
     def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
         log_beta = math.lgamma(self.degrees / 2) + math.lgamma(0.5) - math.lgamma(self.degrees / 2 + 0.5)

@@ -82,7 +82,9 @@ class Joint(Together):
             if marginal.uncertain:
                 refuse(self, f"marginals[{name!r}]", "have no uncertain parameters of its own", marginal)
         if self.copula.uncertain:
-            refuse(self, "copula", "have no uncertain parameters, as it is itself drawn once a realization", self.copula)
+            refuse(
+                self, "copula", "have no uncertain parameters, as it is itself drawn once a realization", self.copula
+            )
         self.copula.check_names(self, self.names)
 
     @classmethod

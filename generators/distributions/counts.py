@@ -52,11 +52,11 @@ class Poisson(Counts, PoissonProcess):
     def _tails(self) -> tuple[float, float]:
         return math.inf, heaviest(self.rate)
 
-    def _cdf(self, x: Array) -> Array:
-        return special().gammaincc(np.floor(x) + 1, self.rate)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().gammaincc(np.floor(x) + 1, self.rate)
 
-    def _sf(self, x: Array) -> Array:
-        return special().gammainc(np.floor(x) + 1, self.rate)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().gammainc(np.floor(x) + 1, self.rate)
 
     def _expected(self) -> float:
         return float(self.rate)
@@ -104,11 +104,11 @@ class NegativeBinomial(Counts, PoissonProcess):
     def _tails(self) -> tuple[float, float]:
         return math.inf, heaviest(self._mean)
 
-    def _cdf(self, x: Array) -> Array:
-        return special().betainc(self._size, np.floor(x) + 1, self._mean / self._variance)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().betainc(self._size, np.floor(x) + 1, self._mean / self._variance)
 
-    def _sf(self, x: Array) -> Array:
-        return special().betaincc(self._size, np.floor(x) + 1, self._mean / self._variance)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().betaincc(self._size, np.floor(x) + 1, self._mean / self._variance)
 
     @property
     def _size(self) -> float:
@@ -149,11 +149,11 @@ class Binomial(Counts):
     def _tails(self) -> tuple[float, float]:
         return math.inf, heaviest(self.trials)
 
-    def _cdf(self, x: Array) -> Array:
-        return special().betaincc(np.floor(x) + 1, self.trials - np.floor(x), self.probability)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().betaincc(np.floor(x) + 1, self.trials - np.floor(x), self.probability)
 
-    def _sf(self, x: Array) -> Array:
-        return special().betainc(np.floor(x) + 1, self.trials - np.floor(x), self.probability)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().betainc(np.floor(x) + 1, self.trials - np.floor(x), self.probability)
 
     def _expected(self) -> float:
         return float(self.trials * self.probability)
@@ -190,8 +190,8 @@ class Geometric(Counts):
         nearer, farther = mixing.cdf(1e-9), mixing.cdf(1e-10)
         return math.inf, round(math.log10(nearer / farther), 5) if farther else math.inf
 
-    def _log_sf(self, x: Array) -> Array:
-        return (np.floor(x) + 1) * np.log1p(-self.probability)  # type: ignore[no-any-return]
+    def _log_sf(self, x: Array) -> Any:
+        return (np.floor(x) + 1) * np.log1p(-self.probability)
 
     def _cdf(self, x: Array) -> Array:
         return -np.expm1(self._log_sf(x))

@@ -58,9 +58,9 @@ class MBBEFD(Distribution):
         """G: the part of the expected loss that lies below this share of the maximum possible loss."""
         return self.limited_mean(share) / self.mean
 
-    def _odds(self, x: Array) -> Array:
+    def _odds(self, x: Array) -> Any:
         log_b = math.log(self.b)
-        return (self.g - 1) * (np.expm1(-x * log_b) / math.expm1(-log_b) if log_b else x)  # type: ignore[no-any-return]
+        return (self.g - 1) * (np.expm1(-x * log_b) / math.expm1(-log_b) if log_b else x)
 
     def _cdf(self, x: Array) -> Array:
         return self._odds(x) * self._sf(x)

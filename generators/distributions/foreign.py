@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -118,7 +119,7 @@ class SciPyLaw(Distribution):
             warnings.simplefilter("ignore")  # of overflow, far out in a tail
             return np.asarray(getattr(self.law, name)(*arguments), dtype=float)
 
-    def _probability(self, method: str, x: Array) -> Array:
+    def _probability(self, method: str, x: Array) -> Any:
         x = np.floor(x) if self.whole else x
         if self._integrated:
             return np.minimum(self._integrated.probability(x, method == "sf"), 1)
@@ -126,7 +127,7 @@ class SciPyLaw(Distribution):
             (power,), _, _ = self.law.dist._parse_args(*self.law.args, **self.law.kwds)
             beyond: Array = special.zeta(power, x + 1) / special.zeta(power, 1)
             return beyond if method == "sf" else 1 - beyond
-        return np.clip(self._ask(method, x), 0, 1)  # type: ignore[no-any-return]
+        return np.clip(self._ask(method, x), 0, 1)
 
     def _cdf(self, x: Array) -> Array:
         return self._probability("cdf", x)
@@ -134,11 +135,11 @@ class SciPyLaw(Distribution):
     def _sf(self, x: Array) -> Array:
         return self._probability("sf", x)
 
-    def _log_cdf(self, x: Array) -> Array:
-        return self._ask("logcdf", x) if _writes(self.law, "_logcdf") and not self.whole else np.log(self._cdf(x))  # type: ignore[no-any-return]
+    def _log_cdf(self, x: Array) -> Any:
+        return self._ask("logcdf", x) if _writes(self.law, "_logcdf") and not self.whole else np.log(self._cdf(x))
 
-    def _log_sf(self, x: Array) -> Array:
-        return self._ask("logsf", x) if _writes(self.law, "_logsf") and not self.whole else np.log(self._sf(x))  # type: ignore[no-any-return]
+    def _log_sf(self, x: Array) -> Any:
+        return self._ask("logsf", x) if _writes(self.law, "_logsf") and not self.whole else np.log(self._sf(x))
 
     def _locate(self, below: Array, above: Array) -> Array:
         if self.whole:
@@ -219,12 +220,14 @@ class SciPyLaw(Distribution):
         return math.inf
 
     def _expected(self) -> float:
-        mean = float(self._ask("mean"))
-        return mean if math.isfinite(mean) else Distribution._expected(self)
+        return self._closed_form("mean", Distribution._expected)
 
     def _spread(self) -> float:
-        variance = float(self._ask("var"))
-        return variance if math.isfinite(variance) else Distribution._spread(self)
+        return self._closed_form("var", Distribution._spread)
+
+    def _closed_form(self, method: str, otherwise: Callable[[Distribution], float]) -> float:
+        value = float(self._ask(method)) if _writes(self.law, "_stats") or _writes(self.law, "_munp") else math.nan
+        return value if math.isfinite(value) else otherwise(self)
 
     def __repr__(self) -> str:
         if not hasattr(self.law, "dist"):

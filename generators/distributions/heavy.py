@@ -159,14 +159,14 @@ class ByBurr(ByHazard):
         shape, power = self._exponents
         return math.inf, min(_least(shape) * _least(power), heaviest(self.scale))
 
-    def _hazard(self, x: Array) -> Array:
+    def _hazard(self, x: Array) -> Any:
         shape, power = self._exponents
-        return shape * np.logaddexp(0, power * np.log(x / self.scale))  # type: ignore[no-any-return]
+        return shape * np.logaddexp(0, power * np.log(x / self.scale))
 
-    def _at_hazard(self, hazard: Array) -> Array:
+    def _at_hazard(self, hazard: Array) -> Any:
         shape, power = self._exponents
         y = hazard / shape
-        return self.scale * np.exp((y + np.log(-np.expm1(-y))) / power)  # type: ignore[no-any-return]
+        return self.scale * np.exp((y + np.log(-np.expm1(-y))) / power)
 
     def _expected(self) -> float:
         return float(self.scale * np.exp(_log_burr_moment(*self._exponents, 1)))

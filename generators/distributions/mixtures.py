@@ -46,9 +46,9 @@ class Weighted(Distribution):
     def _sf(self, x: Array) -> Array:
         return np.minimum(sum(weight * part._sf_anywhere(x) for weight, part in self._weighted), 1)
 
-    def _log_sf(self, x: Array) -> Array:
+    def _log_sf(self, x: Array) -> Any:
         logs = [math.log(weight) + part._clipped(part._log_sf, 0, -math.inf)(x) for weight, part in self._weighted]
-        return np.minimum(np.logaddexp.reduce(logs), 0)  # type: ignore[no-any-return]
+        return np.minimum(np.logaddexp.reduce(logs), 0)
 
     def _expect(self, function: Function, low: float, high: float) -> float:
         return math.fsum(weight * part._expect(function, low, high) for weight, part in self._weighted)

@@ -99,10 +99,10 @@ def _gauss() -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-def _areas(function: Function, starts: Array, widths: Array) -> Array:
+def _areas(function: Function, starts: Array, widths: Array) -> Any:
     nodes, weights = _gauss()
     heights = function((starts[:, None] + widths[:, None] * nodes).ravel())
-    return (heights.reshape(-1, len(nodes)) * weights).sum(axis=1) * widths  # type: ignore[no-any-return]
+    return (heights.reshape(-1, len(nodes)) * weights).sum(axis=1) * widths
 
 
 def _pieces(function: Function, edges: Array, overall: float, each: float) -> tuple[Array, Array]:
@@ -148,13 +148,13 @@ class Integrated:
         self._over = np.append(np.cumsum(areas[::-1])[::-1], 0)
         self.total = float(self._under[-1])
 
-    def probability(self, x: Array, upper: bool) -> Array:
+    def probability(self, x: Array, upper: bool) -> Any:
         x = np.clip(x, self._edges[0], self._edges[-1])
         at = np.minimum(np.searchsorted(self._edges, x, side="right"), len(self._edges) - 1)
         if upper:
             return (self._over[at] + _areas(self._density, x, self._edges[at] - x)) / self.total
         start = self._edges[at - 1]
-        return (self._under[at - 1] + _areas(self._density, start, x - start)) / self.total  # type: ignore[no-any-return]
+        return (self._under[at - 1] + _areas(self._density, start, x - start)) / self.total
 
 
 def integrate_tail(function: Function, least: float, most: float, depth: float, tolerance: float) -> float:

@@ -58,17 +58,17 @@ class ByScore(Distribution):
     def _score(self, x: Array) -> Array:
         raise NotImplementedError
 
-    def _cdf(self, x: Array) -> Array:
-        return special().ndtr(self._score(x))  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().ndtr(self._score(x))
 
-    def _sf(self, x: Array) -> Array:
-        return special().ndtr(-self._score(x))  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().ndtr(-self._score(x))
 
-    def _log_cdf(self, x: Array) -> Array:
-        return special().log_ndtr(self._score(x))  # type: ignore[no-any-return]
+    def _log_cdf(self, x: Array) -> Any:
+        return special().log_ndtr(self._score(x))
 
-    def _log_sf(self, x: Array) -> Array:
-        return special().log_ndtr(-self._score(x))  # type: ignore[no-any-return]
+    def _log_sf(self, x: Array) -> Any:
+        return special().log_ndtr(-self._score(x))
 
     def _split(self, x: float) -> tuple[float, float]:
         z = float(self._score(x)) if x > self.support[0] else -math.inf  # type: ignore[arg-type]
@@ -96,11 +96,11 @@ class Normal(ByScore):
         lower, upper = self._mean._tails if isinstance(self._mean, Uncertain) else (math.inf, math.inf)
         return min(lower, heaviest(self._sd)), min(upper, heaviest(self._sd))
 
-    def _score(self, x: Array) -> Array:
-        return (x - self._mean) / self._sd  # type: ignore[no-any-return]
+    def _score(self, x: Array) -> Any:
+        return (x - self._mean) / self._sd
 
-    def _locate(self, below: Array, above: Array) -> Array:
-        return self._mean + self._sd * normal_scores(below, above)  # type: ignore[no-any-return]
+    def _locate(self, below: Array, above: Array) -> Any:
+        return self._mean + self._sd * normal_scores(below, above)
 
     def _expected(self) -> float:
         return float(self._mean)
@@ -132,11 +132,11 @@ class Lognormal(ByScore):
         from_mu = self.mu.distribution._decay if isinstance(self.mu, Uncertain) else math.inf
         return math.inf, from_mu if heaviest(self.sigma) == math.inf else 0.0
 
-    def _score(self, x: Array) -> Array:
-        return (np.log(x) - self.mu) / self.sigma  # type: ignore[no-any-return]
+    def _score(self, x: Array) -> Any:
+        return (np.log(x) - self.mu) / self.sigma
 
-    def _locate(self, below: Array, above: Array) -> Array:
-        return np.exp(self.mu + self.sigma * normal_scores(below, above))  # type: ignore[no-any-return]
+    def _locate(self, below: Array, above: Array) -> Any:
+        return np.exp(self.mu + self.sigma * normal_scores(below, above))
 
     def _moment(self, order: int) -> float:
         return grown(order * self.mu + (order * self.sigma) ** 2 / 2)
@@ -180,11 +180,11 @@ class Exponential(ByHazard):
     def _decay(self) -> float:
         return 1 / likely_bounds(self._mean)[1]
 
-    def _hazard(self, x: Array) -> Array:
-        return x / self._mean  # type: ignore[no-any-return]
+    def _hazard(self, x: Array) -> Any:
+        return x / self._mean
 
-    def _at_hazard(self, hazard: Array) -> Array:
-        return self._mean * hazard  # type: ignore[no-any-return]
+    def _at_hazard(self, hazard: Array) -> Any:
+        return self._mean * hazard
 
     def _expected(self) -> float:
         return float(self._mean)
@@ -211,11 +211,11 @@ class Weibull(ByHazard, InProportion):
             refuse(cls.__name__, "cv", "be from 0.0001 to 1e20", cv)
         return cls(1 / power, mean / math.gamma(1 + power))
 
-    def _hazard(self, x: Array) -> Array:
-        return (x / self.scale) ** self.shape  # type: ignore[no-any-return]
+    def _hazard(self, x: Array) -> Any:
+        return (x / self.scale) ** self.shape
 
-    def _at_hazard(self, hazard: Array) -> Array:
-        return self.scale * hazard ** (1 / self.shape)  # type: ignore[no-any-return]
+    def _at_hazard(self, hazard: Array) -> Any:
+        return self.scale * hazard ** (1 / self.shape)
 
     def _expected(self) -> float:
         return float(self.scale * grown(math.lgamma(1 + 1 / self.shape)))
@@ -262,17 +262,17 @@ class Gamma(InProportion):
     def _decay(self) -> float:
         return 1 / likely_bounds(self.scale)[1]
 
-    def _cdf(self, x: Array) -> Array:
-        return special().gammainc(self.shape, x / self.scale)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().gammainc(self.shape, x / self.scale)
 
-    def _sf(self, x: Array) -> Array:
-        return special().gammaincc(self.shape, x / self.scale)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().gammaincc(self.shape, x / self.scale)
 
     def _log_sf(self, x: Array) -> Array:
         return _log_gamma_sf(self.shape, x / self.scale)
 
-    def _locate(self, below: Array, above: Array) -> Array:
-        return self.scale * _gamma_quantiles(self.shape, below, above)  # type: ignore[no-any-return]
+    def _locate(self, below: Array, above: Array) -> Any:
+        return self.scale * _gamma_quantiles(self.shape, below, above)
 
     def _expected(self) -> float:
         return float(self.shape * self.scale)
@@ -300,17 +300,17 @@ class InverseGamma(Distribution):
     def _tails(self) -> tuple[float, float]:
         return math.inf, min(max(likely_bounds(self.shape)[0], 0.0), heaviest(self.scale))
 
-    def _cdf(self, x: Array) -> Array:
-        return special().gammaincc(self.shape, self.scale / x)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().gammaincc(self.shape, self.scale / x)
 
-    def _sf(self, x: Array) -> Array:
-        return special().gammainc(self.shape, self.scale / x)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().gammainc(self.shape, self.scale / x)
 
     def _log_cdf(self, x: Array) -> Array:
         return _log_gamma_sf(self.shape, self.scale / x)
 
-    def _locate(self, below: Array, above: Array) -> Array:
-        return self.scale / _gamma_quantiles(self.shape, above, below)  # type: ignore[no-any-return]
+    def _locate(self, below: Array, above: Array) -> Any:
+        return self.scale / _gamma_quantiles(self.shape, above, below)
 
     def _expected(self) -> float:
         return float(self.scale / (self.shape - 1))
@@ -347,11 +347,11 @@ class Uniform(Distribution):
         lower, upper = (end._tails if isinstance(end, Uncertain) else (math.inf,) * 2 for end in (self.low, self.high))
         return lower[0], upper[1]
 
-    def _cdf(self, x: Array) -> Array:
-        return (x - self.low) / (self.high - self.low)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return (x - self.low) / (self.high - self.low)
 
-    def _sf(self, x: Array) -> Array:
-        return (self.high - x) / (self.high - self.low)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return (self.high - x) / (self.high - self.low)
 
     def _locate(self, below: Array, above: Array) -> Array:
         width = self.high - self.low
@@ -392,11 +392,11 @@ class Beta(Distribution):
     def support(self) -> tuple[float, float]:
         return 0.0, 1.0
 
-    def _cdf(self, x: Array) -> Array:
-        return special().betainc(self.a, self.b, x)  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return special().betainc(self.a, self.b, x)
 
-    def _sf(self, x: Array) -> Array:
-        return special().betaincc(self.a, self.b, x)  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return special().betaincc(self.a, self.b, x)
 
     def _locate(self, below: Array, above: Array) -> Array:
         lower, far = below < above, np.minimum(below, above) < 1e-30  # where SciPy's inverses give up

@@ -78,11 +78,11 @@ class Table(Distribution):
     def _places(self, x: Array) -> Any:
         return np.searchsorted(self._steps.values, x, side="right") - 1
 
-    def _cdf(self, x: Array) -> Array:
-        return self._steps.through[self._places(x)]  # type: ignore[no-any-return]
+    def _cdf(self, x: Array) -> Any:
+        return self._steps.through[self._places(x)]
 
-    def _sf(self, x: Array) -> Array:
-        return self._steps.beyond[self._places(x)]  # type: ignore[no-any-return]
+    def _sf(self, x: Array) -> Any:
+        return self._steps.beyond[self._places(x)]
 
     def _locate(self, below: Array, above: Array) -> Array:
         values, _, through, beyond = self._steps

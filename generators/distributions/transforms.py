@@ -99,11 +99,11 @@ class Linear(Distribution):
     def _log_sf(self, x: Array) -> Array:
         return self._sided(x, upper=True, logs=True)
 
-    def _locate(self, below: Array, above: Array) -> Array:
+    def _locate(self, below: Array, above: Array) -> Any:
         factor, shift = self._line
         if factor < 0:  # at a step, the mirror image of the base's quantile is the wrong end
             return Distribution._locate(self, below, above)
-        return factor * self.base._quantile(below, above) + shift  # type: ignore[no-any-return]
+        return factor * self.base._quantile(below, above) + shift
 
     def _expect(self, function: Function, low: float, high: float) -> float:
         factor, shift = self._line
@@ -180,8 +180,8 @@ class Capped(Distribution):
     def _log_sf(self, x: Array) -> Array:
         return self.base._log_sf(x)
 
-    def _locate(self, below: Array, above: Array) -> Array:
-        return np.minimum(self.base._quantile(below, above), self.limit)  # type: ignore[no-any-return]
+    def _locate(self, below: Array, above: Array) -> Any:
+        return np.minimum(self.base._quantile(below, above), self.limit)
 
     def _expect(self, function: Function, low: float, high: float) -> float:
         total = self.base._expect(function, low, min(high, self.limit)) if low < self.limit else 0.0

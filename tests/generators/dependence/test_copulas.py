@@ -48,13 +48,17 @@ def test_the_second_variable_ranks_the_blend_of_the_base(base):
     assert_share((other < law.ppf(0.3)) & (u > 0.6), 0.3 * 0.4)
 
 
-@pytest.mark.parametrize("copula", [*[Tenenbein(1, base) for base in BASES], NormalCopula(1), StudentCopula(1, degrees=3)])
+@pytest.mark.parametrize(
+    "copula", [*[Tenenbein(1, base) for base in BASES], NormalCopula(1), StudentCopula(1, degrees=3)]
+)
 def test_perfect_dependence(copula):
     u, v = sample(copula, count=500)
     assert u == pytest.approx(v, abs=1e-12)
 
 
-@pytest.mark.parametrize("copula", [NormalCopula(RANKS), StudentCopula(RANKS, degrees=1), StudentCopula(RANKS, degrees=4.5)])
+@pytest.mark.parametrize(
+    "copula", [NormalCopula(RANKS), StudentCopula(RANKS, degrees=1), StudentCopula(RANKS, degrees=4.5)]
+)
 def test_a_matrix_of_rank_correlations(copula):
     columns = sample(copula, count=60_000)
     for i, j in [(0, 1), (0, 2), (1, 2)]:
@@ -73,7 +77,10 @@ def test_archimedean_rank_correlations(family, ranks):
         (Clayton(theta=2), lambda u, v: (u**-2 + v**-2 - 1) ** -0.5),
         (Clayton(kendall=0.5, flipped=True), lambda u, v: u + v - 1 + ((1 - u) ** -2 + (1 - v) ** -2 - 1) ** -0.5),
         (Gumbel(kendall=0.5), lambda u, v: math.exp(-math.hypot(math.log(u), math.log(v)))),
-        (NormalCopula(kendall=1 / 3), lambda *u: stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf(special.ndtri(u))),
+        (
+            NormalCopula(kendall=1 / 3),
+            lambda *u: stats.multivariate_normal(cov=[[1, 0.5], [0.5, 1]]).cdf(special.ndtri(u)),
+        ),
         (
             StudentCopula(correlation=0.5, degrees=3),
             lambda *u: stats.multivariate_t(shape=[[1, 0.5], [0.5, 1]], df=3, seed=1).cdf(special.stdtrit(3, u)),

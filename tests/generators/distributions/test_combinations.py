@@ -54,7 +54,11 @@ def normal_excess(z):
         (Gamma(2, 1).between(60), 60, 62 / 61),
         (Gamma(2, 1).between(2000), 2000, 2002 / 2001),
         (Weibull(2, 1).between(40), 40, math.sqrt(math.pi) / 2 * special.erfcx(40)),
-        (Lognormal(0, 1).between(1e9), 1e9, math.exp(0.5) * special.ndtr(1 - math.log(1e9)) / special.ndtr(-math.log(1e9)) - 1e9),
+        (
+            Lognormal(0, 1).between(1e9),
+            1e9,
+            math.exp(0.5) * special.ndtr(1 - math.log(1e9)) / special.ndtr(-math.log(1e9)) - 1e9,
+        ),
         (Pareto(4, 1).between(1e100), 1e100, 1e100 / 3),
         (Pareto(4, 1).between(0, 1e-20), 0, 0.5e-20),
         (Exponential(1).scaled(2).between(5000), 5000, 2),

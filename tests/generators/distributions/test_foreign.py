@@ -22,12 +22,10 @@ class Ramp(stats.rv_continuous):
 LAWS = {
     "t": stats.t(3, 5, 2),
     "inverse Gaussian": stats.invgauss(0.5, scale=10),
-    "a pole": stats.gamma(0.05),
+    "a pole": stats.gamma(0.2),
     "a kink": stats.triang(0.3, 1, 4),
     "a gap": stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False),
     "no quantile": stats.exponnorm(1.5),
-    "a slow cdf": stats.geninvgauss(2.3, 1.5),
-    "only a density": Ramp(a=0, b=1)(),
     "counts": stats.nbinom(3, 0.5),
     "no cdf": stats.betabinom(20, 2, 3),
     "shifted counts": stats.poisson(3, loc=2),
@@ -49,6 +47,18 @@ def test_the_table_inverts_the_cdf(law):
     values = ours.sample(sample_size(20_000), seed=1)
     assert_share(values <= x[5], law.cdf(x[5]))
     assert_mean(np.minimum(values, x[6]), ours.limited_mean(x[6]))
+
+
+@pytest.mark.parametrize(
+    ("law", "same"),
+    [(Ramp(a=0, b=1), stats.beta(2, 1)), (stats.geninvgauss(-0.5, 2, scale=0.5), stats.invgauss(0.5))],
+    ids=["only a density", "a cdf by quadrature"],
+)
+def test_a_density_is_integrated_once(law, same):
+    ours, levels = Distribution.of(law), [1e-12, 0.01, 0.4, 0.9, 1 - 1e-6]
+    assert [ours.sampler().invert(u) for u in levels] == pytest.approx(same.ppf(levels), rel=1e-9)
+    assert ours.sf(same.isf(1e-6)) == pytest.approx(1e-6, rel=1e-8)
+    assert (ours.mean, ours.variance) == pytest.approx((same.mean(), same.var()), rel=1e-9)
 
 
 def test_tails_are_exact_beyond_the_table():

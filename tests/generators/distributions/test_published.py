@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import assert_mean, assert_share, sample_size
 
-from generators import MBBEFD, Discrete, Losses, Lognormal, NegativeBinomial, Pareto, Poisson
+from generators import MBBEFD, Discrete, Lognormal, Losses, NegativeBinomial, Pareto, Poisson
 from reports import Total
 from timeline import Model
 
