@@ -41,4 +41,4 @@ if __name__ == "__main__":
     print("A realization opens with its parameters:")
     for event in model.realize(seed=1).finish().select("PAR", source="uncertain"):
         print(f"  {event.tags['parameter']:<16}{event.amount:>12,.3f}")
-    print(model.simulate(30_000, reports, seed=1).summary())
+    print(model.simulate(20_000, reports, seed=1).summary())

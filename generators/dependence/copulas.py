@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
-import attrs
 import numpy as np
 from attrs import field, frozen
 from attrs.validators import optional
@@ -13,7 +12,7 @@ from attrs.validators import optional
 from generators.dependence import samplers
 from generators.dependence.matrices import Matrix, coefficient, correlations, require_consistent, square_root
 from generators.dependence.samplers import CopulaSampler
-from generators.distributions.base import Uncertain, free_stream, parameter, shorten
+from generators.distributions.base import Uncertain, fields_of, free_stream, parameter, shorten
 from generators.distributions.numerics import Array, integrate, least_where, root, special
 from generators.distributions.uncertainty import survey, unknowns_of
 from timeline.guards import Rule, flag, label, one_of, positive_whole, refuse, whole
@@ -83,7 +82,7 @@ class Copula:
 
     def _terms(self) -> list[tuple[str, Any]]:
         """Those that were given."""
-        terms = [(term, getattr(self, term.name)) for term in attrs.fields(type(self))]
+        terms = [(term, getattr(self, term.name)) for term in fields_of(self)]
         return [(term.name, value) for term, value in terms if value != term.default]
 
     def _one_of(self, *terms: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import field, frozen
 
 from generators.dependence.copulas import Copula, NormalCopula, draw_rows
-from generators.dependence.matrices import symmetric_matrix
+from generators.dependence.matrices import require_consistent, symmetric_matrix
 from generators.dependence.samplers import CopulaSampler, MemberSampler, SharedDraw
 from generators.distributions.base import Uncertain, as_distribution
 from generators.distributions.numerics import Array, table_sampler
@@ -111,7 +111,9 @@ class Joint(Together):
             middles = np.log(middles) - matrix.diagonal() / 2
         sds, family = np.sqrt(matrix.diagonal()), Lognormal if lognormal else Normal
         marginals = {key: family(middle, sd) for key, middle, sd in zip(centres, middles, sds, strict=True)}
-        return cls(name, marginals, NormalCopula(correlation=matrix / np.outer(sds, sds)))
+        matrix = matrix / np.outer(sds, sds)
+        require_consistent(owner, "covariance", matrix, " as that of logarithms" * lognormal)
+        return cls(name, marginals, NormalCopula(correlation=matrix))
 
     @staticmethod
     def from_draws(name: str, draws: Any) -> "Draws":

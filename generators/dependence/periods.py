@@ -24,7 +24,7 @@ CONTRIBUTION = "contribution"
 
 class _OneOrEach(ParameterRule):
     def check(self, owner: object, term: str, value: Any) -> Any:
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
             return ParameterRule(self.rule).each.check(owner, term, value)
         return super().check(owner, term, value)
 

@@ -113,10 +113,7 @@ class Distribution(Law):
 
     @property
     def skewness(self) -> float:
-        if not 0 < (sd := self.sd) < math.inf:
-            return math.nan
-        mean = self.mean
-        return self._finite("skewness", 3, lambda: self._expect(lambda x: ((x - mean) / sd) ** 3, -math.inf, math.inf))
+        return self._finite("skewness", 3, self._skew) if 0 < self.variance < math.inf else math.nan
 
     def limited_mean(self, limit: ArrayLike, order: int = 1) -> Any:
         """The limited expected value, E[min(X, limit) ** order]."""
@@ -184,7 +181,7 @@ class Distribution(Law):
         return self  # it never changes, and an unknown must stay the same unknown
 
     def __repr__(self) -> str:
-        fields = [each for each in attrs.fields(type(self)) if each.init]
+        fields = [each for each in fields_of(self) if each.init]
         shown = [f"{each.alias}={shorten(getattr(self, each.name))}" for each in fields if not self._is_default(each)]
         return f"{type(self).__name__}({', '.join(shown)})"
 
@@ -192,7 +189,7 @@ class Distribution(Law):
         return term.default is not attrs.NOTHING and getattr(self, term.name) == term.default
 
     def _parts(self) -> Iterator["Distribution"]:
-        for term in attrs.fields(type(self)) if attrs.has(type(self)) else ():
+        for term in fields_of(self):
             value = getattr(self, term.name)
             if isinstance(value, Distribution):
                 yield value
@@ -225,6 +222,10 @@ class Distribution(Law):
             return (math.inf if right else 0.0) + ((-1) ** order * math.inf if left else 0.0)
         with np.errstate(all="ignore"):
             return float(compute())
+
+
+def fields_of(terms: Any) -> Any:
+    return attrs.fields(kind) if attrs.has(kind := type(terms)) else ()
 
 
 def free_stream(owner: object, seed: int | None) -> Stream:
@@ -306,11 +307,17 @@ class ParameterRule(Checker):
         self.rule = rule
 
     def check(self, owner: object, term: str, value: Any) -> Any:
+        if type(value) is float and type(self.rule) is Rule and self.rule.holds(value):
+            return value  # the quick way, as some distributions are built anew in every realization
         if is_number(value):
             return self.rule.check(owner, term, value)
         if isinstance(value, str | bool | None | list | tuple | np.ndarray):
             refuse(owner, term, "be a number, or a distribution to draw it from once a realization", value)
-        return value if isinstance(value, Uncertain) else Uncertain(as_distribution(owner, term, value))
+        unknown = value if isinstance(value, Uncertain) else Uncertain(as_distribution(owner, term, value))
+        low, high = unknown.support
+        if math.isfinite(high - low) and not any(map(self.rule.holds, (low, (low + high) / 2, high))):
+            refuse(owner, term, self.rule.wording, value)
+        return unknown
 
 
 def parameter(rule: Rule) -> ParameterRule:

@@ -37,7 +37,7 @@ class Poisson(Counts, PoissonProcess):
 
     def mixing(self) -> float | Distribution:
         """The annual rate, or the distribution that it is drawn from."""
-        return self.rate.distribution if isinstance(self.rate, Uncertain) else self.rate  # type: ignore[no-any-return]
+        return self.rate.distribution if isinstance(self.rate, Uncertain) else self.rate
 
     def arrivals(self, port: Port, process: Process) -> Arrivals:
         if isinstance(self.rate, Uncertain):
@@ -63,6 +63,9 @@ class Poisson(Counts, PoissonProcess):
 
     def _spread(self) -> float:
         return float(self.rate)
+
+    def _skew(self) -> float:
+        return 1 / math.sqrt(self.rate)
 
     def _sampler(self) -> Sampler:
         if self._brief or self.rate > 500:
@@ -90,7 +93,9 @@ class NegativeBinomial(Counts, PoissonProcess):
 
     @classmethod
     def _rate(cls, mean: float, variance: float) -> Distribution:
-        scale = cls(mean, variance)._variance / mean - 1
+        if not 0 < mean < variance:
+            cls(mean, variance)  # says what is wrong
+        scale = variance / mean - 1
         return Gamma(mean / scale, scale)
 
     def mixing(self) -> Distribution:
@@ -119,6 +124,9 @@ class NegativeBinomial(Counts, PoissonProcess):
 
     def _spread(self) -> float:
         return float(self._variance)
+
+    def _skew(self) -> float:
+        return float(2 * self._variance / self._mean - 1) / math.sqrt(self._variance)
 
     def _sampler(self) -> Sampler:
         return MixedPoissonSampler(self._mean, self._mean / self._size, self._inverse())
@@ -161,6 +169,9 @@ class Binomial(Counts):
     def _spread(self) -> float:
         return float(self.trials * self.probability * (1 - self.probability))
 
+    def _skew(self) -> float:
+        return float(1 - 2 * self.probability) / math.sqrt(self._spread())
+
     def _sampler(self) -> Sampler:
         return BinomialSampler(self.trials, self.probability, self._inverse())
 
@@ -193,10 +204,10 @@ class Geometric(Counts):
     def _log_sf(self, x: Array) -> Any:
         return (np.floor(x) + 1) * np.log1p(-self.probability)
 
-    def _cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Any:
         return -np.expm1(self._log_sf(x))
 
-    def _sf(self, x: Array) -> Array:
+    def _sf(self, x: Array) -> Any:
         return np.exp(self._log_sf(x))
 
     def _expected(self) -> float:
@@ -204,6 +215,9 @@ class Geometric(Counts):
 
     def _spread(self) -> float:
         return float((1 - self.probability) / self.probability**2)
+
+    def _skew(self) -> float:
+        return float(2 - self.probability) / math.sqrt(1 - self.probability)
 
     def _sampler(self) -> Sampler:
         return MixedPoissonSampler(self._expected(), self._expected(), self._inverse())

@@ -62,10 +62,10 @@ class MBBEFD(Distribution):
         log_b = math.log(self.b)
         return (self.g - 1) * (np.expm1(-x * log_b) / math.expm1(-log_b) if log_b else x)
 
-    def _cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Any:
         return self._odds(x) * self._sf(x)
 
-    def _sf(self, x: Array) -> Array:
+    def _sf(self, x: Array) -> Any:
         return 1 / (1 + self._odds(x))
 
     def _locate(self, below: Array, above: Array) -> Array:

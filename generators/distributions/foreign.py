@@ -24,7 +24,7 @@ _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf",
 
 def from_scipy(owner: object, term: str, law: Any) -> Distribution:
     if isinstance(law, stats.rv_continuous | stats.rv_discrete):
-        if law.numargs:
+        if law.shapes:
             refuse(
                 owner, term, f"be frozen with its parameters, as in {law.name}({law.shapes})", f"scipy.stats.{law.name}"
             )
@@ -69,7 +69,8 @@ def _from_discrete(owner: object, term: str, law: Any) -> Distribution:
 
 def _key(law: Any) -> object:
     """Two freezings of one of SciPy's own families with the same parameters are the same distribution."""
-    if hasattr(law, "dist") and type(getattr(stats, law.dist.name or "", None)) is type(law.dist):
+    standard = hasattr(law, "dist") and type(getattr(stats, law.dist.name or "", None)) is type(law.dist)
+    if standard:
         shapes, shift, scale = law.dist._parse_args(*law.args, **law.kwds)
         return (law.dist.name, *(np.asarray(each, dtype=float).tobytes() for each in (*shapes, shift, scale)))
     return id(law)
@@ -129,10 +130,10 @@ class SciPyLaw(Distribution):
             return beyond if method == "sf" else 1 - beyond
         return np.clip(self._ask(method, x), 0, 1)
 
-    def _cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Any:
         return self._probability("cdf", x)
 
-    def _sf(self, x: Array) -> Array:
+    def _sf(self, x: Array) -> Any:
         return self._probability("sf", x)
 
     def _log_cdf(self, x: Array) -> Any:
@@ -174,7 +175,7 @@ class SciPyLaw(Distribution):
         place = np.minimum(np.searchsorted(-np.array(reached), -wanted, side="right"), len(points) - 1)
         if self.whole:
             holds = (lambda x: tail(x) <= wanted) if sign > 0 else (lambda x: tail(x) >= wanted)
-            return numerics.least_where(holds, *sorted([points[0], points[-1]]), len(wanted))
+            return numerics.least_where(holds, min(points), max(points), len(wanted))
         low, high = self.support
         return numerics.find_roots(
             lambda x, at: np.log(np.maximum(tail(x), 1e-320) / wanted[at]),

@@ -52,6 +52,11 @@ class Law:
         """The absolute error of its upper-tail probabilities, where they are worked out as 1 - cdf."""
         return max([part._noise for part in self._parts()], default=0.0)
 
+    @property
+    def _roughness(self) -> float:
+        """The absolute error of its probabilities, below which refining a table or an integral gains nothing."""
+        return max([10 * self._noise, 1e-15, *(part._roughness for part in self._parts())])
+
     def _parts(self) -> Iterator["Law"]:
         return iter(())
 
@@ -80,7 +85,7 @@ class Law:
         if self.whole:
             counts = self._counts(under, over, low, high)
             return float(function(counts) @ np.exp(self._log_mass(counts - 1, counts)))
-        accuracy = self._depth, max(1e4 * self._noise, 1e-13)
+        accuracy = self._depth, 100 * self._roughness
         lower = numerics.integrate_tail(
             lambda p: function(self._quantile(p, 1 - p)), under[0], min(under[1], 0.5), *accuracy
         )
@@ -103,6 +108,10 @@ class Law:
         """The variance."""
         mean = self._expected()
         return self._expect(lambda x: (x - mean) ** 2, -math.inf, math.inf)
+
+    def _skew(self) -> float:
+        mean, sd = self._expected(), math.sqrt(self._spread())
+        return self._expect(lambda x: ((x - mean) / sd) ** 3, -math.inf, math.inf)
 
     def _sampler(self) -> Sampler:
         return self._inverse()
@@ -185,8 +194,11 @@ class Law:
 
     @cached_property
     def _kept_sampler(self) -> Sampler:
-        with np.errstate(all="ignore"):
-            return self._sampler()
+        return self._sampler()
+
+    def _part_sampler(self) -> Sampler:
+        """Its sampler within another's, without the cost of keeping one that will not be used again."""
+        return self._sampler() if self._brief else self._kept_sampler
 
     def _inverse(self) -> Sampler:
         """A sampler that inverts a table, made at its first use, and is exact beyond the table's ends."""
@@ -196,7 +208,7 @@ class Law:
         exact = ExactSampler(self._exact)
         with np.errstate(all="ignore"):
             if not self.whole:
-                return numerics.curve_sampler(self._quantile, self.support, max(10 * self._noise, 1e-15), exact)
+                return numerics.curve_sampler(self._quantile, self.support, self._roughness, exact)
             first, last = self._exact(1e-12, 1.0), self._exact(1.0, 1e-12)
             counts = np.arange(first - 1, min(last, first + MOST_COUNTS) + 1)
             cumulative = np.maximum.accumulate(self._cdf_anywhere(counts))

@@ -40,10 +40,10 @@ class Weighted(Distribution):
     def _decay(self) -> float:
         return min(part._decay for _, part in self._weighted)
 
-    def _cdf(self, x: Array) -> Array:
+    def _cdf(self, x: Array) -> Any:
         return np.minimum(sum(weight * part._cdf_anywhere(x) for weight, part in self._weighted), 1)
 
-    def _sf(self, x: Array) -> Array:
+    def _sf(self, x: Array) -> Any:
         return np.minimum(sum(weight * part._sf_anywhere(x) for weight, part in self._weighted), 1)
 
     def _log_sf(self, x: Array) -> Any:
@@ -86,7 +86,7 @@ class Mixture(Weighted):
 
     def _sampler(self) -> Sampler:
         weights, parts = zip(*self._weighted, strict=True)
-        return MixtureSampler([part._kept_sampler for part in parts], list(accumulate(weights)), self._inverse())
+        return MixtureSampler([part._part_sampler() for part in parts], list(accumulate(weights)), self._inverse())
 
 
 @frozen(repr=False)
@@ -135,4 +135,4 @@ class Splice(Weighted):
         return x
 
     def _sampler(self) -> Sampler:
-        return SpliceSampler(self._weighted[0][1]._kept_sampler, self._weighted[-1][1]._kept_sampler, self._share)
+        return SpliceSampler(self._weighted[0][1]._part_sampler(), self._weighted[-1][1]._part_sampler(), self._share)

@@ -147,6 +147,9 @@ class Lognormal(ByScore):
     def _spread(self) -> float:
         return self._moment(2) * -math.expm1(-(self.sigma**2))
 
+    def _skew(self) -> float:
+        return (grown(self.sigma**2) + 2) * math.sqrt(math.expm1(self.sigma**2))
+
     def _sampler(self) -> Sampler:
         return samplers.LognormalSampler(self.mu, self.sigma)
 
@@ -280,6 +283,9 @@ class Gamma(InProportion):
     def _spread(self) -> float:
         return float(self.shape * self.scale**2)
 
+    def _skew(self) -> float:
+        return 2 / math.sqrt(self.shape)
+
     def _sampler(self) -> Sampler:
         return samplers.GammaSampler(self.shape, self.scale, False, self._inverse())
 
@@ -353,7 +359,7 @@ class Uniform(Distribution):
     def _sf(self, x: Array) -> Any:
         return (self.high - x) / (self.high - self.low)
 
-    def _locate(self, below: Array, above: Array) -> Array:
+    def _locate(self, below: Array, above: Array) -> Any:
         width = self.high - self.low
         return np.where(below <= above, self.low + below * width, self.high - above * width)
 

@@ -120,7 +120,7 @@ class Linear(Distribution):
 
     def _sampler(self) -> Sampler:
         factor, shift = self._line
-        return AffineSampler(self.base._kept_sampler, factor, shift, math.inf) if factor else Parameter(0.0)
+        return AffineSampler(self.base._part_sampler(), factor, shift, math.inf) if factor else Parameter(0.0)
 
 
 @frozen(repr=False)
@@ -191,7 +191,7 @@ class Capped(Distribution):
         return total
 
     def _sampler(self) -> Sampler:
-        return AffineSampler(self.base._kept_sampler, 1.0, 0.0, self.limit)
+        return AffineSampler(self.base._part_sampler(), 1.0, 0.0, self.limit)
 
     def __repr__(self) -> str:
         return f"{self.base!r}.capped({shorten(self.limit)})"
@@ -291,7 +291,18 @@ class Between(Distribution):
         if self._remote:
             return Distribution._expect(self, function, low, high)
         low, high = max(low, self._start), min(high, self.high)
-        return self.base._expect(function, low, high) / math.exp(self._shares[0]) if low < high else 0.0
+        return self.base._expect(function, low, high) / self._mass if low < high else 0.0
+
+    @cached_property
+    def _mass(self) -> float:
+        """Summed as expectations are, so that their rounding cancels in a narrow range."""
+        return self.base._expect(np.ones_like, self._start, self.high)
+
+    @property
+    def _roughness(self) -> float:
+        log_within, under, over = self._shares
+        nearer = 0.0 if self._remote else min(under, over) / math.exp(log_within)
+        return self.base._roughness * (1 - log_within + nearer)
 
     def _sampler(self) -> Sampler:
         if self._own_sampler is not None:
@@ -299,7 +310,7 @@ class Between(Distribution):
         log_within, under, over = self._shares
         if self._remote or (log_within < math.log(0.01) and not self._brief):  # beyond the base's own table
             return self._inverse()
-        return RangeSampler(self.base._kept_sampler, *self.support, under, math.exp(log_within), over)
+        return RangeSampler(self.base._part_sampler(), *self.support, under, math.exp(log_within), over)
 
     def __repr__(self) -> str:
         return f"{self.base!r}.between({shorten(self.low)}, {shorten(self.high)})"

@@ -30,6 +30,8 @@ from timeline.kernel.order import Phase, Reach
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 
+_FOR_NOW = {"_brief": True, "uncertain": False}
+
 
 class Use(NamedTuple):
     """An unknown's name in a component, and the rule of each term that it stands for."""
@@ -153,35 +155,43 @@ class Unknowns:
         """A function that gives the term with this realization's values in place of its unknowns."""
         if isinstance(term, Uncertain):
             drawn = self.parameter(term)
-            return (lambda: drawn.value) if as_number else (lambda: Constant(drawn.value))
+            return partial(getattr, drawn, "value") if as_number else (lambda: Constant(drawn.value))
         if isinstance(term, tuple):
             items = [self._resolver(each, as_number) for each in term]
             return lambda: tuple([item() for item in items])
         if getattr(term, "uncertain", False) is not True:
             return lambda: term
         fields = attrs.fields(type(term))
-        return partial(
-            _rebuilt,
-            type(term),
-            [(each.name, self._resolver(getattr(term, each.name), bool(_rule_of(each.validator)))) for each in fields],
-        )
+        terms = {each.name: self._resolver(getattr(term, each.name), bool(_rule_of(each.validator))) for each in fields}
+        if isinstance(term, Built):
+            return lambda: _for_now(term.given(terms["values"]()))
+        return _rebuilder(type(term), terms)
 
 
 def _test(rule: Rule) -> Callable[[float], bool]:
     return (lambda x: x.is_integer() and rule.holds(x)) if isinstance(rule, WholeRule) else rule.holds
 
 
-def _rebuilt(kind: type[Any], terms: list[tuple[str, Callable[[], Any]]]) -> Distribution:
-    """Skips the validators, whose rules each value met as it was drawn."""
-    built = object.__new__(kind)
-    for name, resolve in terms:
-        object.__setattr__(built, name, resolve())
-    if kind is Built:
-        built = built.given(built.values)
-    vars(built).update(_brief=True, uncertain=False)
-    if kind is not Built and hasattr(kind, "__attrs_post_init__"):
-        built.__attrs_post_init__()
-    return built  # type: ignore[no-any-return]
+def _for_now(term: Any) -> Any:
+    vars(term).update(_FOR_NOW)
+    return term
+
+
+def _rebuilder(kind: type[Any], terms: dict[str, Callable[[], Any]]) -> Callable[[], Any]:
+    """It skips the validators, whose rules each value met as it was drawn."""
+    setters = [(getattr(kind, name).__set__, resolve) for name, resolve in terms.items()]
+    check = getattr(kind, "__attrs_post_init__", None)
+
+    def rebuild() -> Any:
+        built = object.__new__(kind)
+        built.__dict__.update(_FOR_NOW)
+        for put, resolve in setters:
+            put(built, resolve())
+        if check is not None:
+            check(built)
+        return built
+
+    return rebuild
 
 
 class Rebuilding(Process):

@@ -1,6 +1,7 @@
 """Ranges far out in a tail, atoms, and tail indices."""
 
 import math
+import os
 import subprocess
 import sys
 
@@ -35,7 +36,7 @@ from generators import (
 )
 from generators.distributions.samplers import beta_variate
 from reports import Total
-from timeline import Model, ModelWarning
+from timeline import COMPILED, Model, ModelWarning
 from timeline.kernel.stream import Stream
 
 
@@ -75,6 +76,10 @@ def test_far_tails_keep_their_precision(far, start, mean_excess):
     assert_mean((values - start) / mean_excess, 1)
     assert far.support[0] <= values.min() < values.max() <= far.support[1]
     assert_share(values <= far.quantile(0.3), far.cdf(far.quantile(0.3)))
+
+
+def test_a_narrow_range_keeps_its_spread():
+    assert Normal(0, 1).between(1, 1 + 1e-9).sd == pytest.approx(1e-9 / math.sqrt(12), rel=1e-4, abs=0)
 
 
 def test_a_cap_is_an_atom_and_a_range_is_not():
@@ -191,3 +196,26 @@ Model(lines).simulate(5, {"total": Total("DPL")}, workers=1)
 print([name for name in ("scipy.stats", "scipy.special") if name in sys.modules])
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=PROJECT, text=True).strip() == "[]"
+
+
+@pytest.mark.skipif(not COMPILED, reason="it compares the compiled build with its source")
+def test_every_sampler_gives_the_same_bits_interpreted(capsys):
+    script = """
+import hashlib
+from generators import *
+sizes = [
+    Normal(1, 2), Lognormal(1, 2).between(9), Uniform(1, 2), Exponential(2), Weibull(0.5, 2), Burr(2, 3, 4),
+    Pareto(1.25, 1).between(1, 9), GeneralizedPareto(-0.3, 1), MBBEFD.swiss_re(3), Gamma(0.3, 1), InverseGamma(3, 1),
+    Beta(0.01, 0.02), Beta(2, 3), Poisson(3), Poisson(900), Binomial(90, 0.3), NegativeBinomial(50, 900),
+    Mixture([0, Exponential(1)], [0.3, 0.7]).scaled(-2), Splice(Uniform(0, 2), Pareto(2, 1), 1).capped(5),
+]
+copulas = [NormalCopula(0.5), StudentCopula(kendall=0.5, degrees=3), Clayton(theta=2), Gumbel(theta=2)]
+copulas += [Tenenbein(-0.4, base) for base in ("uniform", "exponential", "double exponential")]
+for each in sizes + copulas:
+    print(hashlib.sha256(each.sample(300, seed=1).tobytes()).hexdigest())
+print([[each.sampler().invert(u) for u in (1e-11, 0.004, 0.37, 0.99)] for each in sizes])
+"""
+    exec(script, {})
+    interpreted = os.environ | {"TIMELINE_SIM_MODE": "interpreted"}
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=PROJECT, text=True, env=interpreted)
+    assert capsys.readouterr().out == output

@@ -76,6 +76,11 @@ def test_a_gamma_rate_gives_negative_binomial_counts():
     assert_mean((results["n"] - results["rate"]) ** 2, 3)  # Poisson about the posted rate
 
 
+@pytest.mark.parametrize(("counts", "variance"), [(Binomial(10, 0.3), 2.1), (Binomial(10, Beta(3, 7)), 42 / 11)])
+def test_any_count_distribution_is_a_frequency(counts, variance):
+    assert_mean((simulate([Losses("a", counts, 1)], 5000, n=Count("DPL"))["n"] - 3) ** 2, variance)
+
+
 def test_an_inverse_gamma_mean_gives_herzogs_pareto_and_holds_for_the_realization():
     sizes = Exponential(mean=InverseGamma(shape=6, scale=5))
     first, second = drawn(sizes, sizes, count=20_000)
@@ -202,6 +207,8 @@ def unnamed_within():
     [
         (lambda: [Share(Normal(1, 1))], r"Share 'Share': share must be between 0 and 1, got .*, drawn from Normal"),
         (lambda: [Losses("a", Poisson(1), Pareto(3, Normal(0.1, 1)))], "'a': severity.scale must be positive"),
+        (lambda: [Share(Uniform(10, 30))], "share must be between 0 and 1, got Uniform"),
+        (lambda: [Joint.from_covariance("j", {"x": 1, "y": 2}, [[1, 2], [2, 1]])], "'j': covariance must be positive"),
         (lambda: [Draws(Binomial(Uniform(1, 5), 0.5))], "trials must be a whole number"),
         (lambda: [Draws(Uniform(Uniform(0, 2), 1))], "do not fit. Uniform: high must be above low"),
         (lambda: [Draws(Gamma.from_mean(Normal(1, 1), 1))], "do not fit. Gamma: mean must be positive"),
