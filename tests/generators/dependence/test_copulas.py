@@ -9,7 +9,8 @@ from support import assert_mean, assert_share, sample_size
 from generators import Clayton, Gumbel, Joint, NormalCopula, StudentCopula, Tenenbein, Uniform
 from timeline import ModelError
 
-BASES = ["normal", "uniform", "exponential", "double exponential"]
+LAWS = {"normal": stats.norm, "uniform": stats.uniform, "exponential": stats.expon, "double exponential": stats.laplace}
+BASES = list(LAWS)
 RANKS = [[1, 0.5, -0.3], [0.5, 1, 0.1], [-0.3, 0.1, 1]]
 
 
@@ -31,6 +32,14 @@ def test_tenenbeins_table_of_c():
 
 
 @pytest.mark.parametrize("base", BASES)
+@pytest.mark.parametrize("ranks", [0.3, 0.85])
+def test_c_gives_the_rank_correlation_on_a_grid_of_midpoints(base, ranks):
+    grid, c = LAWS[base].ppf((np.arange(300) + 0.5) / 300), Tenenbein(ranks, base).c
+    u, v = (each.ravel() for each in np.meshgrid(grid, grid))
+    assert stats.spearmanr(u, c * u + (1 - c) * v).statistic == pytest.approx(ranks, abs=1e-4)
+
+
+@pytest.mark.parametrize("base", BASES)
 @pytest.mark.parametrize("ranks", [-0.4, 0, 2 / 3, 0.9])
 def test_tenenbeins_variants_have_their_rank_correlation(base, ranks):
     assert_ranks(*sample(Tenenbein(ranks, base)), ranks)
@@ -39,8 +48,7 @@ def test_tenenbeins_variants_have_their_rank_correlation(base, ranks):
 @pytest.mark.parametrize("base", BASES[1:])
 def test_the_second_variable_ranks_the_blend_of_the_base(base):
     """Undoing the blend with an independent table of its quantiles leaves a variable from the base."""
-    law = {"uniform": stats.uniform, "exponential": stats.expon, "double exponential": stats.laplace}[base]
-    copula = Tenenbein(0.5, base)
+    law, copula = LAWS[base], Tenenbein(0.5, base)
     grid = law.ppf((np.arange(500) + 0.5) / 500)
     blends = np.sort(np.add.outer(copula.c * grid, (1 - copula.c) * grid), axis=None)
     u, v = sample(copula)
