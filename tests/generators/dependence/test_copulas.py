@@ -33,9 +33,9 @@ def test_tenenbeins_table_of_c():
 
 @pytest.mark.parametrize("base", BASES)
 @pytest.mark.parametrize("ranks", [0.3, 0.85])
-def test_c_gives_the_rank_correlation_on_a_grid_of_midpoints(base, ranks):
-    grid, c = LAWS[base].ppf((np.arange(300) + 0.5) / 300), Tenenbein(ranks, base).c
-    u, v = (each.ravel() for each in np.meshgrid(grid, grid))
+def test_c_gives_the_rank_correlation_on_a_lattice(base, ranks):
+    count, step, c = 75_025, 46_368, Tenenbein(ranks, base).c  # Fibonacci numbers
+    u, v = LAWS[base].ppf((np.outer([1, step], np.arange(count)) % count + 0.5) / count)
     assert stats.spearmanr(u, c * u + (1 - c) * v).statistic == pytest.approx(ranks, abs=1e-4)
 
 
