@@ -27,6 +27,8 @@ USUAL = {
     "summary": "summaryid",
     "sample_type": "sampletype",
     "sample": "sampleid sidx sample",
+    "perspective": "perspective perspcode financialperspective",
+    "currency": "currency ccy currencycode",
 }
 ANALYTICAL, SAMPLED = 1, 2  # Oasis's SampleType
 

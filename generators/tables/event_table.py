@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from attrs import field, frozen
 from attrs.validators import optional
+from numpy.typing import NDArray
 
 from generators.arrivals.modulated import Seasonal
 from generators.arrivals.shapes import season_weights
 from generators.distributions.counts import Poisson
 from generators.tables.event_set import USUAL, EventSet, check_flags, choose_sample_type, event_set, row_tags
-from generators.tables.grouping import Labels, Wholes, firsts, numbered
+from generators.tables.grouping import Labels, firsts, numbered
 from generators.tables.reading.layout import Layout, Options, Source, TagColumns
 from generators.tables.running import EventDraws, Strikes
 from timeline import Component, Model, ModelError
@@ -55,7 +56,7 @@ class EventLossTable:
         """The average annual loss."""
         return float((self.rates * self.events.means()).sum())
 
-    def search(self) -> tuple[Array, Wholes]:
+    def search(self) -> tuple[Array, NDArray[np.int32]]:
         """The events' cumulative probabilities, and for each of many equal steps the first event to reach past it.
 
         Starting from this guide, a draw looks at under two events on average however many there are (Chen and Asau).
@@ -64,7 +65,8 @@ class EventLossTable:
             cumulative = np.cumsum(self.rates) if self.rate else np.ones(len(self))
             cumulative /= cumulative[-1]
             steps = 1 << max(len(self) - 1, 1).bit_length()  # a power of two, so that scaling by it is exact
-            self._search[:] = cumulative, np.searchsorted(cumulative, np.arange(steps) / steps, side="right")
+            guide = np.searchsorted(cumulative, np.arange(steps) / steps, side="right")
+            self._search[:] = cumulative, guide.astype(np.int32)
         return self._search[0], self._search[1]
 
     def __repr__(self) -> str:

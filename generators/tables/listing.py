@@ -36,6 +36,7 @@ _LAYOUT = Layout(
         "claim_id": "claimid claimnumber claimno claimref claimreference",
         "occurrence_id": "occurrenceid catastropheid catastrophecode catid catcode catno catnumber eventid",
         "policy_limit": "policylimit suminsured > limit tiv totalinsuredvalue",
+        "currency": "currency ccy currencycode",
     },
     required=("date", "amount"),
     keys=("date",),

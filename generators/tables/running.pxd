@@ -1,6 +1,6 @@
 cimport cython
 from libc cimport math
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 from generators.arrivals.running cimport Arrivals
 from generators.distributions.samplers cimport beta_variate, normal_cdf
@@ -19,9 +19,9 @@ cdef class Strikes:
     cdef Clock _clock
     cdef Stream _stream
     cdef object _ids, _beta_quantile
-    cdef const int64_t[::1] _first, _kinds
+    cdef const int64_t[::1] _first, _kinds, _numbers
     cdef const double[::1] _mean, _exposure, _alpha, _beta, _loading
-    cdef bint _uncertain, _marked
+    cdef bint _uncertain, _marked, _numbered
     cdef list _paid
     cdef tuple _figures
     cdef Channel _only, _begun, _ended
@@ -45,7 +45,7 @@ cdef class EventDraws(Process):
     cdef Arrivals _arrivals
     cdef Stream _stream
     cdef const double[::1] _cumulative
-    cdef const int64_t[::1] _guide
+    cdef const int32_t[::1] _guide
     cdef double _steps
     cdef Strikes _strikes
 

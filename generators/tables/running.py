@@ -25,6 +25,8 @@ class Strikes:
     def __init__(self, port: Port, events: Any, tags: Any, marked: bool) -> None:
         self._clock = port.clock
         self._ids = events.ids
+        self._numbered = events.ids is not None and events.ids.dtype.kind == "i"
+        self._numbers = _view(events.ids if self._numbered else events.first)
         self._figures = tuple(events.details.items())
         self._first = _view(events.first)
         self._kinds = _view(events.kinds)
@@ -98,7 +100,10 @@ class Strikes:
         return claim
 
     def _details(self, event: int, row: int) -> dict[str, Any]:
-        details = {"event": event + 1 if self._ids is None else self._ids.item(event)}
+        if self._numbered:
+            details = {"event": self._numbers[event]}
+        else:
+            details = {"event": event + 1 if self._ids is None else self._ids.item(event)}
         if self.period >= 0:
             details["table_year"] = self.period
         if self.sample >= 0:
@@ -127,6 +132,7 @@ class EventDraws(Process):
         u = self._stream.uniform()
         step = int(u * self._steps)
         event = self._guide[step]
+        event += self._cumulative[event] <= u  # the usual single step, without a branch to mispredict
         while self._cumulative[event] <= u:
             event += 1
         self._strikes.strike(event)

@@ -138,6 +138,18 @@ def _order(forms: list[tuple[Shape, re.Match[str]]], neighbours: Callable[[], It
     return orders[0]
 
 
+def _check_half_converted(forms: list[tuple[Shape, re.Match[str]]], order: str) -> None:
+    """A spreadsheet that expects the other order swaps the days up to the 12th, and leaves the rest as text."""
+    days: dict[bool, list[int]] = {True: [], False: []}
+    for shape, form in forms:
+        dates = _dates(shape, form, order)
+        days["a" in form.groupdict()] += (dates.astype("M8[D]") - dates.astype("M8[M]")).astype(int).tolist()
+    if min(map(len, days.values())) >= 4 and max(days[False]) < 12 <= min(days[True]):
+        first = min(shape.places[0] for shape, form in forms if "a" not in form.groupdict())
+        hint = f". A spreadsheet may have swapped its day and month; if it has not, give date_order={order!r}"
+        raise BadCell(first, "be written like the dates after the 12th of a month", hint)
+
+
 def _from_serials(days: NDArray[np.float64], places: NDArray[np.intp], epoch: datetime) -> Dates:
     """A column of small numbers is not dates, and 2019 is a year rather than a day in 1905."""
     odd = (days <= 60) | (days >= 100_000) | ((days >= 1900) & (days <= 2100) & (days % 1 == 0))
@@ -174,6 +186,7 @@ def _written(cells: Cells, order: str | None, epoch: datetime, neighbours: Calla
             raise BadCell(shape.places[0], "be a date")
     if order is None and (unordered := [(shape, form) for shape, form in forms if "a" in form.groupdict()]):
         order = _order(unordered, neighbours)
+        _check_half_converted(forms, order)
     for shape, form in forms:
         dates[shape.places] = found = _dates(shape, form, order or "dmy")
         if np.isnat(found).any():

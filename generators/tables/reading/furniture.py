@@ -71,10 +71,10 @@ def by_appearance(grid: Grid, places: Mapping[str, int], key: int, summed: int |
             break
         found[at] = "a note"
     totals = worded(keys, lambda cells: pc.match_substring_regex(cells, _TOTAL))
-    for at in np.flatnonzero(worded(keys, lambda cells: pc.equal(cells, grid.header[key]))):
+    for at in np.flatnonzero(worded(keys, lambda cells: pc.equal(cells, grid.header[key]))).tolist():
         if list(map(plain, _cells(grid, at))) == list(map(plain, grid.header)):
             found[at] = "a repeat of the header"
-    for at in np.flatnonzero(totals | (keyless & ~empty)):
+    for at in np.flatnonzero(totals | (keyless & ~empty)).tolist():
         if totals[at] or any(map(_LABEL.search, _cells(grid, at))):
             found[at] = TOTALS
         elif at not in found and at < filled[-1] - 20:

@@ -72,7 +72,7 @@ def warn(message: str) -> None:
 
 def check_size(place: str, size: int, most: int = MOST_BYTES, unit: str = "bytes") -> None:
     if size > most:
-        raise ModelError(f"{place}: a table must hold at most {most:,} {unit}, got {size:,} or more. Split it")
+        raise ModelError(f"{place}: a table not hold at most {most:,} {unit}, got {size:,} or more. Split it")
 
 
 @frozen
@@ -139,7 +139,10 @@ class Layout:
         return bool(found) and all(each in found for each in self.required), len(found), 0 if found else texts
 
     def find_header(self, rows: Sequence[Sequence[str]]) -> int:
-        return max(range(len(rows)), key=lambda at: self.score(rows[at]))
+        scores = list(map(self.score, rows))
+        best = scores.index(max(scores))
+        # A whole header well above the best heads another table, whose rows must not pass for titles.
+        return next((at for at in range(best - 1) if scores[at][0] and scores[at][1] > 1), best)
 
     def places(self, header: Sequence[str], place: str, hint: str = "") -> dict[str, int]:
         """The column of each field that is there."""

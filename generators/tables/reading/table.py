@@ -42,6 +42,11 @@ def read_table(source: Source, layout: Layout, options: Options) -> "Table":
     table.tidy(layout)
     for column, wanted in options.get("where", {}).items():
         table.choose(f"where {column}", wanted)
+    for field in ("currency", "perspective"):  # amounts that differ in these must not be added up
+        if field in table:
+            labels = table.labels(field, blanks=True)
+            hint = f". Choose one with where=, or give columns={{{field!r}: None}} if the amounts can be added up"
+            table.require(field, labels == labels[0], "be the same in every row", hint)
     return table
 
 
@@ -199,7 +204,7 @@ class Table:
 
     def _neighbours(self, field: str) -> Iterator[Cells]:
         """Only the columns that are read as numbers or dates can settle how another is written."""
-        labels = ("tag ", "where ", "claim", "event", "occurrence")
+        labels = ("tag ", "where ", "claim", "event", "occurrence", "id")
         return (self._cells(other) for other in self.places if other != field and not other.startswith(labels))
 
     def _numbers(self, field: str, dash: float, percentages: bool) -> Array:

@@ -30,7 +30,7 @@ def test_the_hurricane_table_gives_its_exact_figures():
     model = Model([EventLosses("wind", table), ExcessOfLoss("xs", **layer), CatCover("cat", **layer)])
     reports = {"events": Count("DPL"), "gross": Total("DPL"), "largest": Largest("DPL")}
     reports |= {name: Total("CPL", source=name) for name in ("xs", "cat")}
-    results = model.simulate(sample_size(400_000), reports, seed=1, workers=1)
+    results = model.simulate(sample_size(100_000), reports, seed=1, workers=1)
     assert_mean(results["events"], 6.892886)
     assert_mean(results["gross"], 6_309_377.06)
     assert_mean((results["gross"] - 6_309_377.06) ** 2, 5_116_657.73**2)

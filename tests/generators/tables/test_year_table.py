@@ -124,6 +124,7 @@ def test_events_fall_on_their_dates_whenever_the_model_starts(when, start, days)
         (FOUR_YEARS.assign(NumYears=5), {"years": 4}, "be 4 in every row"),
         (FOUR_YEARS.assign(Weight=[0.1, 0.2, 0.3]), {"years": 4}, "row 3.*same in every row of a year"),
         (FOUR_YEARS.assign(Weight=[2, 3, 3]), {"years": 4}, "to at most 1"),
+        (FOUR_YEARS.assign(PERSPCODE=["GU", "GU", "GR"]), {"years": 4}, "row 3.*Choose one with where="),
         (FOUR_YEARS.assign(Month=4, Day=31), {"years": 4}, "be a day of its month"),
     ],
 )
