@@ -95,7 +95,15 @@ class ClaimsListing:
         """The columns, named as `read_claims` names its fields, and then the tags."""
         import pandas as pd
 
-        columns = dict(zip(_LAYOUT.usual, (getattr(self, each.name) for each in fields(ClaimsListing)), strict=False))
+        columns = {
+            "date": self.dates,
+            "amount": self.amounts,
+            "report_date": self.reported,
+            "payment_date": self.paid,
+            "claim_id": self.claims,
+            "occurrence_id": self.occurrences,
+            "policy_limit": self.policy_limits,
+        }
         tags = {f"tag_{key}" if key in columns else key: values for key, values in self.tags.items()}
         return pd.DataFrame({name: values for name, values in columns.items() if values is not None} | tags)
 

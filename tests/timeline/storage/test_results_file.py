@@ -1,6 +1,7 @@
 import json
 import math
 from datetime import date, datetime
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -96,3 +97,17 @@ def test_replaying_under_another_version_is_warned_of(saved, monkeypatch):
     monkeypatch.setattr(results_file, "library_versions", lambda: {"timeline-sim": "99"})
     with pytest.warns(ModelWarning, match="this is 99: a replay may not match"):
         load_results(saved, line())
+
+
+def test_a_file_of_format_1_always_opens():
+    """The file is never to be made again. Its figures were typed in, so no random stream bears on it."""
+    loaded = Results.load(Path(__file__).with_name("format-1.parquet"))
+    assert (loaded.seed, loaded.sampling, loaded.weights.tolist()) == (42, "random", [0.5, 0.25, 0.25])
+    assert loaded["gross"].tolist() == [0.1, 640, 1e15]
+    assert loaded["split"].tolist() == [[1, 2, 3], [4, 5, 6], [7, 8, math.inf]]
+    assert loaded.columns == {
+        "gross": Column("Total('DPL')", None, 1.25),
+        "split": Column("Split()", ("Y1", (2024, 0.5), date(2024, 2, 29)), math.inf),
+    }
+    assert (loaded.description["horizon"], loaded.description["components"]["past"]["amounts"]) == (1, [380, 260])
+    assert set(loaded.versions) == {"python", "timeline-sim", "numpy", "scipy"}
