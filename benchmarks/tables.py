@@ -24,13 +24,14 @@ rng = np.random.default_rng(1)
 
 # In a process of its own, so that the peak is that of the read. The first read does the imports.
 MEASURE = """
-import sys, time, pandas, generators
+import os, sys, pandas, generators
 def megabytes(name):
     return next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith(name)) / 1024
 generators.read_claims(sys.argv[1])
-before, began = megabytes("VmRSS"), time.process_time()
+before, began = megabytes("VmRSS"), os.times()
 generators.read_claims(sys.argv[2])
-print(time.process_time() - began, megabytes("VmHWM") - before)
+user, system = os.times().user - began.user, os.times().system - began.system
+print(user + system, megabytes("VmHWM") - before, system)
 """
 
 
@@ -91,8 +92,9 @@ def growth(folder):
     for rows in (ROWS, 10 * ROWS):
         command = [sys.executable, "-c", MEASURE, small, write(claims(rows), folder / "claims.csv")]
         costs.append(np.array(subprocess.check_output(command).split(), dtype=float))
-        print(f"  {rows:>10,} claims: {costs[-1][0]:.2f} s, {costs[-1][1]:,.0f} MB at the peak")
-    for name, ratio in zip(("time", "memory"), costs[1] / costs[0], strict=True):
+        seconds, peak, system = costs[-1]
+        print(f"  {rows:>10,} claims: {seconds:.2f} s ({system:.2f} in the system), {peak:,.0f} MB at the peak")
+    for name, ratio in zip(("time", "memory"), costs[1][:2] / costs[0][:2], strict=True):
         print(f"  {name} at ten times the rows: {verdict(ratio, at_most=12)}")
 
 
@@ -103,7 +105,9 @@ def drawing(years=200_000):
         runs = {}
         for name, drawn in (("means", False), ("beta draws", True)):
             model = Model([EventLosses("cat", read_event_loss_table(frame, secondary_uncertainty=drawn))])
-            runs[name] = lambda model=model: model.simulate(years, {"gross": Total("DPL")}, seed=1, workers=1)
+            runs[name] = lambda model=model: model.simulate(
+                years, {"gross": Total("DPL")}, seed=1, workers=1, progress=False
+            )
         seconds, _ = race(runs, rounds=3)
         print(
             f"  {rows:>9,} events: " + ", ".join(f"{name} {1e6 * each / years:.2f}" for name, each in seconds.items())
