@@ -1,0 +1,95 @@
+"""The top of a likelihood, its curvature there, and a sample from the posterior around it.
+
+A function here takes points as rows and gives a log for each. Coordinates are logs of parameters.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from timeline.report import Array
+
+Surface = Callable[[Array], Array]
+
+WALKERS, SETTLING, KEPT, THINNING = 200, 120, 20, 10
+FLAT = 15.0  # a standard error of a log beyond this says that the data do not settle the parameter
+
+
+def within(surface: Surface, low: Array, high: Array) -> Surface:
+    """Minus infinity outside a box, and wherever the arithmetic fails."""
+
+    def guarded(points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            logs = surface(np.clip(points, low, high))
+        return np.where(np.isfinite(logs) & ((low <= points) & (points <= high)).all(axis=1), logs, -math.inf)
+
+    return guarded
+
+
+def best_of(surface: Surface, *axes: Array) -> Array:
+    """The highest point of a grid."""
+    points = np.array(list(product(*axes)))
+    return np.asarray(points[surface(points).argmax()])
+
+
+def climb(surface: Surface, start: Array, reach: float = 0.3) -> Array:
+    """Nelder and Mead's simplex, which needs no slopes and is not troubled by the edge of the box."""
+    from scipy.optimize import minimize
+
+    options = {
+        "initial_simplex": np.vstack([start, start + reach * np.eye(len(start))]),
+        "xatol": 1e-7,
+        "fatol": 1e-11 * max(abs(float(surface(start[None])[0])), 1.0),
+        "maxfev": 400 * len(start),
+    }
+    with np.errstate(invalid="ignore"):
+        return np.asarray(minimize(lambda at: -surface(at[None])[0], start, method="Nelder-Mead", options=options).x)
+
+
+def covariance_at(surface: Surface, top: Array) -> Array:
+    """The inverse of the observed information; NaN if the top is at an edge or on a plateau."""
+    size, height = len(top), surface(top[None])[0]
+    steps = np.eye(size) * 2e-3
+    for step in steps:
+        while step.max() > 1e-9 and 0.01 < height - surface(np.array([top + step, top - step])).mean() < math.inf:
+            step /= 4
+    information = np.empty((size, size))
+    with np.errstate(invalid="ignore"):
+        for row, column in product(range(size), repeat=2):
+            along, across = steps[row] + steps[column], steps[row] - steps[column]
+            corners = surface(top + np.array([along, -along, across, -across])) - height
+            information[row, column] = corners @ [-1, -1, 1, 1] / (4 * steps[row, row] * steps[column, column])
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() < FLAT**-2:
+        return np.full((size, size), math.nan)
+    return np.asarray(np.linalg.inv(information))
+
+
+def sample(posterior: Surface, start: Array) -> Array:
+    """Rows drawn by ter Braak's differential evolution Markov chains. The same data give the same rows.
+
+    A normal approximation would not do: with a threshold or few claims the likelihood is a curved ridge, and a
+    draw along its tangent is a distribution that the data rule out.
+    """
+    rng = np.random.Generator(np.random.SFC64(0))
+    mode, half = climb(posterior, start), WALKERS // 2
+    spread = covariance_at(posterior, mode)
+    root = np.linalg.cholesky(spread) if np.isfinite(spread).all() else 1e-3 * np.eye(len(mode))
+    walkers = mode + 0.5 * rng.standard_normal((WALKERS, len(mode))) @ root.T
+    # A walker that starts far down the side of a ridge would take long to come back.
+    astray = posterior(walkers) < posterior(mode[None]) - 10
+    walkers[astray] = mode + 1e-3 * (walkers[astray] - mode)
+    logs = posterior(walkers)
+    kept = []
+    for turn in range(1, SETTLING + KEPT * THINNING + 1):
+        for moving, others in ((slice(half), slice(half, None)), (slice(half, None), slice(half))):
+            first, second = walkers[others][rng.integers(half, size=(2, half))]
+            stride = 2.38 / math.sqrt(2 * len(mode)) * np.exp(-rng.exponential(0.7, (half, 1)))
+            proposed = walkers[moving] + stride * (first - second)
+            heights = posterior(proposed)
+            taken = heights > logs[moving] - rng.exponential(size=half)
+            walkers[moving][taken], logs[moving][taken] = proposed[taken], heights[taken]
+        if turn > SETTLING and turn % THINNING == 0:
+            kept.append(walkers.copy())
+    return np.vstack(kept)
