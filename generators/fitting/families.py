@@ -20,6 +20,7 @@ from generators.distributions.sizes import Exponential, Gamma, InverseGamma, Log
 class Family:
     """scale: the parameter that is the scale, or for the lognormal its log. None if the threshold is the scale.
     start: the parameter that is set to the lowest threshold.
+    stretch: the log of the spread of z, from the logs of the shapes, where they stretch it.
     """
 
     shapes: tuple[str, ...]
@@ -27,6 +28,7 @@ class Family:
     log_density: Callable[..., Any]
     log_survival: Callable[..., Any]
     start: str | None = None
+    stretch: Callable[..., Any] = lambda *_: 0.0
 
 
 def _log_of_probability(probability: Any) -> Any:
@@ -59,12 +61,14 @@ FAMILIES: dict[type[Distribution], Family] = {
         "scale",
         lambda z, shape: np.log(shape) + shape * z - np.exp(shape * z),
         lambda z, shape: -np.exp(shape * z),
+        stretch=np.negative,
     ),
     Lognormal: Family(
         ("sigma",),
         "mu",
         lambda z, sigma: -0.5 * (z / sigma) ** 2 - np.log(sigma * math.sqrt(2 * math.pi)),
         lambda z, sigma: special().log_ndtr(-z / sigma),
+        stretch=np.positive,
     ),
     InverseGamma: Family(
         ("shape",),
@@ -73,12 +77,12 @@ FAMILIES: dict[type[Distribution], Family] = {
         lambda z, shape: _log_of_probability(special().gammainc(shape, np.exp(-z))),
     ),
     Loglogistic: Family(
-        ("shape",), "scale", lambda z, shape: _burr_density(z, 1, shape), lambda z, shape: _burr_survival(z, 1, shape)
+        ("shape",), "scale", lambda z, shape: _burr_density(z, 1, shape), lambda z, shape: _burr_survival(z, 1, shape), stretch=np.negative
     ),
     Pareto: Family(
         ("shape",), "scale", lambda z, shape: _burr_density(z, shape, 1), lambda z, shape: _burr_survival(z, shape, 1)
     ),
-    Burr: Family(("shape", "power"), "scale", _burr_density, _burr_survival),
+    Burr: Family(("shape", "power"), "scale", _burr_density, _burr_survival, stretch=lambda _, power: -power),
     SinglePareto: Family(
         ("shape",), None, lambda z, shape, _: np.log(shape) - shape * z, lambda z, shape, _: -shape * z, "minimum"
     ),

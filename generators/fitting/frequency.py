@@ -94,7 +94,7 @@ def _rate_a_year(data: Counted, points: Array) -> Array:
     return np.asarray((logs - (shape + data.counts) * np.log1p(scale * data.exposures)).sum(axis=1) + data.constant)
 
 
-def _rate_a_wait(data: Dated) -> Surface:
+def _rate_a_wait(data: Dated, counted: Counted) -> Surface:
     """Kreps's B.13, with the unfinished wait at the end of the window.
 
     With a wait of exactly zero it has no top, since the density there can be made as large as one likes. But
@@ -116,7 +116,12 @@ def _rate_a_wait(data: Dated) -> Surface:
             logs = np.log(shape * scale) - (shape + 1) * np.log1p(scale * waits)
         return np.asarray(logs @ repeats - (shape * np.log1p(scale * unfinished))[:, 0])
 
-    return log_likelihood
+    if not data.whole_days:
+        return log_likelihood
+    # Rounding to days costs every model some likelihood. Adding back what it costs the Poisson lets AICs compare.
+    rate = len(data.times) / data.length
+    rounding = counted.log_likelihood(rate) - log_likelihood(np.log([[rate, 1e-8]]))[0]
+    return lambda points: log_likelihood(points) + rounding
 
 
 def _yearly(shape: Any, scale: Any) -> Poisson:
@@ -155,7 +160,7 @@ def fit_mixed_poisson(
         dated = Dated.checked(owner, dates, between)
         if not dated.whole_days and not dated.waits().all():
             refuse(owner, "dates", "all differ, or be whole days, when rate_per is 'wait'", "a wait of zero")
-        likelihood, name = _rate_a_wait(dated), name_for(owner, name, "waits", dated.times, dated.length)
+        likelihood, name = _rate_a_wait(dated, data), name_for(owner, name, "waits", dated.times, dated.length)
     elif len(data.counts) < 3:
         refuse(owner, "the years or periods", "number at least 3, to show how the rate varies", len(data.counts))
     name = name_for(owner, name, "mixed Poisson", data.counts, data.exposures)

@@ -30,7 +30,7 @@ OWNER = "graduate"
 RESAMPLES = 2000
 MOST_PERIODS = 400
 
-Resampler = Callable[[np.random.Generator], Array]
+Resampler = Callable[["np.random.Generator"], Array]
 
 
 def _paid_by(ages: Array, knots: int, period: float, accident_period: float) -> Array:

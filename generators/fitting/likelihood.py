@@ -6,6 +6,7 @@ A function here takes points as rows and gives a log for each. Coordinates are l
 import math
 from collections.abc import Callable
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from timeline.report import Array
 
 Surface = Callable[[Array], Array]
 
-WALKERS, SETTLING, KEPT, THINNING = 200, 120, 20, 10
+WALKERS, SETTLING, KEPT, THINNING = 200, 80, 20, 12
 FLAT = 15.0  # a standard error of a log beyond this says that the data do not settle the parameter
 
 
@@ -66,8 +67,25 @@ def covariance_at(surface: Surface, top: Array) -> Array:
     return np.asarray(np.linalg.inv(information))
 
 
+def _stride(rng: "np.random.Generator", walkers: Array, others: Array) -> tuple[Array, Any]:
+    """Ter Braak's differential evolution: a step along the line between two others, which follows a ridge."""
+    first, second = others[rng.integers(len(others), size=(2, len(walkers)))]
+    lengths = 2.38 / math.sqrt(2 * walkers.shape[1]) * np.exp(-rng.exponential(0.7, (len(walkers), 1)))
+    return walkers + lengths * (first - second), 0.0
+
+
+def _leap(rng: "np.random.Generator", walkers: Array, others: Array) -> tuple[Array, Any]:
+    """A fresh point from a Student's t around the others, so that no walker lingers in a tail."""
+    centre, size = others.mean(axis=0), walkers.shape[1]
+    root = np.linalg.cholesky(np.atleast_2d(np.cov(others.T)) + 1e-24 * np.eye(size))
+    shocks = rng.standard_normal(walkers.shape) / np.sqrt(rng.chisquare(3, (len(walkers), 1)) / 3)
+    here = np.linalg.solve(root, (walkers - centre).T).T
+    before, after = (-(3 + size) / 2 * np.log1p((each**2).sum(axis=1) / 3) for each in (here, shocks))
+    return centre + shocks @ root.T, before - after
+
+
 def sample(posterior: Surface, start: Array) -> Array:
-    """Rows drawn by ter Braak's differential evolution Markov chains. The same data give the same rows.
+    """Rows drawn by Markov chains, half of which move at a time, guided by the rest. The same data give the same rows.
 
     A normal approximation would not do: with a threshold or few claims the likelihood is a curved ridge, and a
     draw along its tangent is a distribution that the data rule out.
@@ -84,11 +102,9 @@ def sample(posterior: Surface, start: Array) -> Array:
     kept = []
     for turn in range(1, SETTLING + KEPT * THINNING + 1):
         for moving, others in ((slice(half), slice(half, None)), (slice(half, None), slice(half))):
-            first, second = walkers[others][rng.integers(half, size=(2, half))]
-            stride = 2.38 / math.sqrt(2 * len(mode)) * np.exp(-rng.exponential(0.7, (half, 1)))
-            proposed = walkers[moving] + stride * (first - second)
+            proposed, correction = (_stride if turn % 2 else _leap)(rng, walkers[moving], walkers[others])
             heights = posterior(proposed)
-            taken = heights > logs[moving] - rng.exponential(size=half)
+            taken = heights + correction > logs[moving] - rng.exponential(size=half)
             walkers[moving][taken], logs[moving][taken] = proposed[taken], heights[taken]
         if turn > SETTLING and turn % THINNING == 0:
             kept.append(walkers.copy())

@@ -84,10 +84,11 @@ class _Problem:
         return whole.between(self.sizes.least) if self.sizes.least and not self.family.start else whole
 
     def uncertain(self, surface: Surface, name: str) -> Distribution:
-        spreads = np.where(self.is_scale, SCALE_PRIOR, SHAPE_PRIOR)
-
         def posterior(points: Array) -> Array:
-            return np.asarray(surface(points) - 0.5 * (((points - self.centre) / spreads) ** 2).sum(axis=1))
+            # The scale's prior widens with the distribution, or it would pull a long-tailed fit in.
+            stretch = np.clip(self.family.stretch(*points.T[: len(self.family.shapes)]), 0, SHAPE_RANGE)
+            spreads = np.where(self.is_scale, SCALE_PRIOR * np.exp(stretch)[..., None], SHAPE_PRIOR)
+            return np.asarray(surface(points) - stretch - 0.5 * (((points - self.centre) / spreads) ** 2).sum(axis=1))
 
         joint = Joint.from_draws(name, self.parameters(sample(posterior, self.start(posterior))))
         return self.reported({each: joint[each] for each in self.names})

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, optimize
 from support import assert_share, public_data, sample_size
 
-from generators import Exactly, Losses, graduate, read_triangle
+from generators import Exactly, Losses, SinglePayment, graduate, read_triangle
 from generators.tables.triangle import LossTriangle
 from reports import Total
 from timeline import Model, ModelError
@@ -62,7 +62,7 @@ def test_the_fit_is_the_least_of_its_stated_objective(smoothness):
 
 def test_the_delay_in_a_model_gives_the_fitted_pattern():
     fit = graduate(JAGGED)
-    model = Model([Losses("a", Exactly(1), 1, payments=OnePayment(fit.best))])
+    model = Model([Losses("a", Exactly(1), 1, payments=SinglePayment(fit.best))])
     reports = {str(year): Total("DPL", between=(year, year + 1)) for year in range(5)}
     results = model.simulate(sample_size(40_000), reports, seed=1)
     for name, share in zip(reports, fit.fitted, strict=False):
@@ -78,7 +78,7 @@ def test_a_triangles_uncertainty_is_the_scatter_of_such_triangles():
     # Errors of a standard deviation from the 146 degrees of freedom, the 400 triangles and the 2,000 resamples.
     error = np.sqrt(1 / 292 + 1 / 800 + 1 / 4000)
     assert np.std(delay.weights[1].distribution.values) == pytest.approx(scatter, rel=4 * error)
-    history = Model([Losses("a", Exactly(1), 1, payments=OnePayment(delay))]).realize(1).finish()
+    history = Model([Losses("a", Exactly(1), 1, payments=SinglePayment(delay))]).realize(1).finish()
     assert sum(event.amount for event in history.select("PAR")) == pytest.approx(1)
 
 

@@ -84,10 +84,11 @@ def test_the_predictive_above_a_threshold_matches_quadrature(count):
     rng = np.random.default_rng(3)
     law = stats.norm(0, 1.5)
     logs = law.isf(rng.random(count) * law.sf(1))
-    mus, log_sigmas = np.meshgrid(np.linspace(-25, 6, 900), np.linspace(-2, 2.5, 500))
+    mus, log_sigmas = np.meshgrid(np.linspace(-58, 6, 640), np.linspace(-1.5, 2.5, 200))
     sigmas = np.exp(log_sigmas)
     squares = count * (logs.var() + (logs.mean() - mus) ** 2) / sigmas**2
-    prior = ((mus - math.log(np.median(np.exp(logs)))) / 5) ** 2 + (log_sigmas / 2) ** 2
+    width = 5 * np.maximum(sigmas, 1)
+    prior = ((mus - math.log(np.median(np.exp(logs)))) / width) ** 2 + 2 * np.log(width) + (log_sigmas / 2) ** 2
     heights = -(squares + prior) / 2 - count * (log_sigmas + stats.norm.logsf(1, mus, sigmas))
     posterior = np.exp(heights - heights.max())
     severity = fit_severity(np.exp(logs), Lognormal, threshold=math.e, name="fire").with_uncertainty
