@@ -30,10 +30,11 @@ class Ticker(Process):
     def __init__(self, port: Port, grid: Grid | Sequence[float] | None) -> None:
         Process.__init__(self, port.name, port.clock)
         self.prepare(port.name, Phase.LEVEL, Reach.AS_NEEDED)
-        self.terms: Any = port.component
+        terms: Any = port.component
+        self.terms = terms
         self.stream = port.stream()
-        self._channel = port.channel(self.terms.code, self.terms.tags)
-        self._floor = FLOORS.get(self.terms.code, -NO_TICK)
+        self._channel = port.channel(terms.code, terms.tags)
+        self._floor = FLOORS.get(terms.code, -NO_TICK)
         self._grid = grid
         self._times = [0.0]
 

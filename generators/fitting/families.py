@@ -77,7 +77,11 @@ FAMILIES: dict[type[Distribution], Family] = {
         lambda z, shape: _log_of_probability(special().gammainc(shape, np.exp(-z))),
     ),
     Loglogistic: Family(
-        ("shape",), "scale", lambda z, shape: _burr_density(z, 1, shape), lambda z, shape: _burr_survival(z, 1, shape), stretch=np.negative
+        ("shape",),
+        "scale",
+        lambda z, shape: _burr_density(z, 1, shape),
+        lambda z, shape: _burr_survival(z, 1, shape),
+        stretch=np.negative,
     ),
     Pareto: Family(
         ("shape",), "scale", lambda z, shape: _burr_density(z, shape, 1), lambda z, shape: _burr_survival(z, shape, 1)

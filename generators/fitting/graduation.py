@@ -96,7 +96,7 @@ class Graduation:
 
     @property
     def knots(self) -> Array:
-        return np.arange(len(self.ages) + 1) * self.period
+        return np.arange(len(self.ages) + 1, dtype=np.float64) * self.period
 
     @property
     def densities(self) -> Array:

@@ -39,7 +39,7 @@ def climb(surface: Surface, start: Array, reach: float = 0.3) -> Array:
     """Nelder and Mead's simplex, which needs no slopes and is not troubled by the edge of the box."""
     from scipy.optimize import minimize
 
-    options = {
+    options: Any = {
         "initial_simplex": np.vstack([start, start + reach * np.eye(len(start))]),
         "xatol": 1e-7,
         "fatol": 1e-11 * max(abs(float(surface(start[None])[0])), 1.0),

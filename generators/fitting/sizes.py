@@ -57,7 +57,9 @@ class Sizes:
     def checked(cls, owner: str, amounts: Any, threshold: Any, limits: Any) -> "Sizes":
         sizes = np.array(positive.check_each(owner, "amounts", amounts))
         thresholds = _for_each_claim(owner, "threshold", non_negative, threshold, len(sizes))
-        caps = _for_each_claim(owner, "limits", positive_or_unlimited, math.inf if limits is None else limits, len(sizes))
+        caps = _for_each_claim(
+            owner, "limits", positive_or_unlimited, math.inf if limits is None else limits, len(sizes)
+        )
         for at in np.flatnonzero(sizes < thresholds):
             hint = " (give whole losses, not their excess, and leave out any below the threshold)"
             refuse(owner, f"amounts[{at}]", f"be at least the threshold, {thresholds[at]:g}", sizes[at], hint)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,6 @@ class Lives(Component):
     within_year: str = field(default="constant force", kw_only=True, validator=one_of("constant force", "uniform"))
     ids: Sequence[Hashable] | None = field(default=None, kw_only=True, validator=optional(_ids))
     tags: Any = field(default=None, kw_only=True, validator=tagset)
-    _columns: dict[str, Array] = field(factory=dict, init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         given = [term for term in ("q", "ages", "table") if getattr(self, term) is not None]
@@ -142,11 +142,14 @@ class Lives(Component):
 
     def column(self, term: str) -> Array:
         """A term with a number for each life. A drawn factor counts as 1."""
-        if term not in self._columns:
-            given = getattr(self, term)
-            values = np.asarray(1.0 if isinstance(given, Uncertain) else given)
-            self._columns[term] = np.broadcast_to(values, len(self.face_amounts))
         return self._columns[term]
+
+    @cached_property
+    def _columns(self) -> dict[str, Array]:
+        factor = 1.0 if isinstance(self.factor, Uncertain) else self.factor
+        terms = {"face_amounts": self.face_amounts, "q": self.q, "ages": self.ages, "factor": factor}
+        count = len(self.face_amounts)
+        return {term: np.broadcast_to(given, count) for term, given in terms.items() if given is not None}
 
     def describe(self, row: int, time: float) -> dict[str, Any]:
         """The details of a death."""

@@ -31,11 +31,11 @@ LIKELY = 0.5  # above this hazard, a draw for each life is no dearer than skippi
 
 def _doubles(values: Any) -> Any:
     """The interpreter reads plain floats from a memoryview, where a NumPy array would give it NumPy's own."""
-    return memoryview(np.require(values, np.float64, ["C", "W"]))
+    return np.require(values, np.float64, ["C", "W"]).data
 
 
 def _integers(values: Any) -> Any:
-    return memoryview(np.require(values, np.int64, ["C", "W"]))
+    return np.require(values, np.int64, ["C", "W"]).data
 
 
 class Deaths(Process):

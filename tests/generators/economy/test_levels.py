@@ -13,15 +13,20 @@ from generators import (
     Compounded,
     CoxIngersollRoss,
     Diffusion,
+    Driven,
+    Exactly,
     FixedPath,
     Index,
+    Inflation,
+    Losses,
     MarkovChain,
     MarkovJumps,
+    Pattern,
     Poisson,
     Recursion,
     Uniform,
 )
-from reports import Total
+from reports import Count, Surplus, Total
 from timeline import Component, Model, ModelError, Select
 
 
@@ -109,6 +114,31 @@ def test_cir_without_volatility_decays_to_its_mean():
     cir = CoxIngersollRoss("r", initial=0.1, mean=0.04, reversion=0.6, volatility=0)
     for time, rate in path([cir], "INT"):
         assert math.log1p(rate) == pytest.approx(0.04 + 0.06 * math.exp(-0.6 * time))
+
+
+def test_discounting_by_cir_gives_its_bond_price():
+    cir = CoxIngersollRoss("r", initial=0.08, mean=0.08, reversion=0.2, volatility=0.25, every=0.1)
+    present = {"bond": Total("PAY", discount="r")}
+    model = Model([cir, FixedPath("cpi", [0], [0.01]), LatePayment()])
+    root = math.sqrt(0.2**2 + 2 * 0.25**2)
+    grown = math.expm1(root * 3.6)
+    below = (root + 0.2) * grown + 2 * root
+    price = (2 * root * math.exp((0.2 + root) * 1.8) / below) ** (0.032 / 0.25**2) * math.exp(-0.16 * grown / below)
+    assert_mean(model.simulate(sample_size(10_000), present, seed=1)["bond"], price)
+
+
+def test_any_level_drives_a_rate_a_severity_a_discount_and_interest_on_surplus():
+    chain = MarkovChain("x", [[0, 1], [1, 0]], initial=0, values=[0.25, 0.5], code="X")
+    level = Select("X")
+    sized = Losses("sized", Exactly(1), 100, payments=Pattern([1], [2]), clauses=[Inflation(level, base=0.25)])
+    model = Model([chain, sized, Losses("rated", Driven(Poisson(4), by=level), 0)], horizon=2)
+    history = model.realize(1).finish()
+    (paid,) = history.select("DPL", source="sized")
+    growth = 1.25 * 1.5 * (1.25 ** (paid.time - 2) if paid.time < 3 else 1.25 * 1.5 ** (paid.time - 3))
+    assert paid.amount == (100 if paid.time < 3 else 200)
+    assert Total("DPL", discount=level).evaluate(history) == pytest.approx(paid.amount / growth)
+    assert Surplus(1000, flows="paid", interest=level).evaluate(history) == pytest.approx(1000 * 1.25 * 1.5)
+    assert_mean(model.simulate(sample_size(10_000), {"n": Count("DPL", source="rated")}, seed=1)["n"], 3)
 
 
 def test_an_autoregression_takes_its_past_latest_first():

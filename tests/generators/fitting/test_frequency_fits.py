@@ -73,7 +73,9 @@ def test_a_rate_for_each_year_is_recovered_and_is_the_negative_binomials_maximum
         lambda r: -stats.nbinom.logpmf(counts, r, r / (r + counts.mean())).sum(), bounds=(0.1, 100)
     )
     assert fit.parameters == pytest.approx({"mean": counts.mean(), "cv": best.x**-0.5}, rel=1e-4)
-    assert fit.standard_errors["mean"] == pytest.approx(math.sqrt(counts.mean() * (1 + counts.mean() / best.x) / 150), rel=1e-3)
+    assert fit.standard_errors["mean"] == pytest.approx(
+        math.sqrt(counts.mean() * (1 + counts.mean() / best.x) / 150), rel=1e-3
+    )
     assert fit_mixed_poisson(counts=counts).log_likelihood == pytest.approx(-best.fun)
     assert fit.aic < fit_poisson(times, (0, 150)).aic
     assert_mean((counts_from(fit.best, 20_000) - counts.mean()) ** 2, counts.mean() * (1 + counts.mean() / best.x))
@@ -88,7 +90,10 @@ def test_the_mixed_poissons_predictive_matches_quadrature():
     fit = cloudpickle.loads(cloudpickle.dumps(fit_mixed_poisson(counts=counts, exposures=exposures)))
     simulated = counts_from(fit.with_uncertainty, 10_000)
     for count in (0, 4, 15):
-        assert_share(simulated <= count, np.average(stats.nbinom.cdf(count, shapes, shapes / (shapes + means)), weights=posterior))
+        assert_share(
+            simulated <= count,
+            np.average(stats.nbinom.cdf(count, shapes, shapes / (shapes + means)), weights=posterior),
+        )
 
 
 def test_steady_counts_have_no_mixing():
@@ -133,7 +138,9 @@ def test_seasons_are_recovered_from_a_window_with_part_years():
     days = np.arange("2010-07-16", "2013-03-01", dtype="datetime64[D]")
     month_of = np.searchsorted(months, days, side="right") - 1
     lengths = np.diff(months.astype("datetime64[D]")).astype(int)
-    fit = fit_seasons(np.repeat(days, rng.poisson(truth[month_of % 12] / lengths[month_of])), ("2010-07-16", "2013-03-01"))
+    fit = fit_seasons(
+        np.repeat(days, rng.poisson(truth[month_of % 12] / lengths[month_of])), ("2010-07-16", "2013-03-01")
+    )
     assert_recovers(fit, **dict(zip(fit.parameters, truth, strict=True)))
     assert fit.standard_errors["Jul"] == pytest.approx(math.sqrt(fit.parameters["Jul"] / (2 + 16 / 31)))
     assert fit.p_value < 1e-9

@@ -36,7 +36,10 @@ IN_SCIPY = {
     InverseGamma: ({"shape": 2.2, "scale": 4000}, lambda shape, scale: stats.invgamma(shape, scale=scale)),
     Loglogistic: ({"shape": 1.8, "scale": 2000}, lambda shape, scale: stats.fisk(shape, scale=scale)),
     Pareto: ({"shape": 1.7, "scale": 3000}, lambda shape, scale: stats.lomax(shape, scale=scale)),
-    Burr: ({"shape": 0.8, "power": 2.5, "scale": 2000}, lambda shape, power, scale: stats.burr12(power, shape, scale=scale)),
+    Burr: (
+        {"shape": 0.8, "power": 2.5, "scale": 2000},
+        lambda shape, power, scale: stats.burr12(power, shape, scale=scale),
+    ),
     SinglePareto: ({"shape": 1.3}, lambda shape: stats.pareto(shape, scale=500)),
     GeneralizedPareto: ({"shape": 0.4, "scale": 1500}, lambda shape, scale: stats.genpareto(shape, 500, scale)),
 }
@@ -58,7 +61,9 @@ def test_parameters_are_recovered_through_thresholds_and_limits(family):
         assert fit.parameters[name] == pytest.approx(value, abs=4 * fit.standard_errors[name])
 
     def log_likelihood(fitted):
-        return (np.where(amounts < limits, fitted.logpdf(amounts), fitted.logsf(amounts)) - fitted.logsf(thresholds)).sum()
+        return (
+            np.where(amounts < limits, fitted.logpdf(amounts), fitted.logsf(amounts)) - fitted.logsf(thresholds)
+        ).sum()
 
     fitted = law(**fit.parameters)
     assert fit.log_likelihood == pytest.approx(log_likelihood(fitted), abs=1e-6)
@@ -75,7 +80,9 @@ def test_the_plain_lognormal_has_its_closed_form(sigma):
     fit = fit_severity(np.exp(logs), Lognormal)
     assert fit.parameters == pytest.approx({"mu": logs.mean(), "sigma": logs.std()}, rel=1e-5)
     assert fit.standard_errors == pytest.approx({"mu": logs.std() / 20, "sigma": logs.std() / 800**0.5}, rel=1e-3)
-    assert fit.distance == pytest.approx(stats.kstest(logs, stats.norm(logs.mean(), logs.std()).cdf).statistic, abs=1e-4)
+    assert fit.distance == pytest.approx(
+        stats.kstest(logs, stats.norm(logs.mean(), logs.std()).cdf).statistic, abs=1e-4
+    )
     assert fit.bic - fit.aic == pytest.approx(2 * math.log(400) - 4)
 
 
