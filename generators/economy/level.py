@@ -7,8 +7,9 @@ from attrs import field, frozen
 from generators.distributions.base import running_parameter
 from generators.distributions.samplers import Parameter
 from timeline import Component, Model, Output, Phase
-from timeline.guards import text
+from timeline.guards import refuse, text
 from timeline.run.port import Port
+from timeline.terms.calendar import MONTHS_IN
 from timeline.terms.declaration import Declaration
 from timeline.terms.selection import tagset
 
@@ -27,3 +28,9 @@ class Level(Component):
 
     def declare(self, model: Model) -> Declaration:
         return Declaration((Output(self.code, phase=Phase.LEVEL, tags=self.tags, inherits=False),))
+
+    def check(self, model: Model) -> None:
+        if (every := getattr(self, "every", None)) is not None:
+            steps = model.horizon / (MONTHS_IN[every] / 12 if isinstance(every, str) else every)
+            if steps > model.max_events:
+                refuse(self, "every", f"give at most max_events={model.max_events:,} steps", every)

@@ -14,6 +14,7 @@ from timeline.terms.calendar import Calendar, add_months, check_moment
 from timeline.terms.window import check_window
 
 DAY = 1 / 365.25
+MOST_YEARS = 100_000
 
 
 @frozen(eq=False)
@@ -42,6 +43,8 @@ class Dated:
         if between is None:
             if len(set(moments)) < 2:
                 refuse(owner, "dates", "hold two different ones, unless between is given", len(set(moments)))
+            if all(isinstance(each, float) and each.is_integer() for each in moments):
+                refuse(owner, "between", "be given with times that are all whole", None, " (did you mean counts=?)")
             ends, moments = [min(moments), max(moments)], sorted(moments)[1:]
         elif ends[0] == ends[1]:
             refuse(owner, "between", "end after it begins", between)
@@ -52,6 +55,8 @@ class Dated:
         dated = isinstance(ends[0], datetime)
         calendar = Calendar(ends[0] if dated else None)
         years = {each: calendar.time(each) if dated else each - ends[0] for each in {*moments, ends[1]}}
+        if years[ends[1]] > MOST_YEARS:
+            refuse(owner, "the time observed", f"be at most {MOST_YEARS:,} years", years[ends[1]])
         whole_days = dated and all(each.time() == time() for each in years)
         moments.sort()
         times = np.array([years[each] for each in moments])

@@ -18,7 +18,7 @@ from generators.distributions.numerics import special
 from generators.distributions.sizes import Gamma
 from generators.fitting.experience import DAY, Counted, Dated
 from generators.fitting.fit import ConjugateFit, Fit, name_for
-from generators.fitting.likelihood import Surface, best_of, climb, covariance_at, sample, within
+from generators.fitting.likelihood import EDGE, Surface, best_of, climb, covariance_at, sample, within
 from timeline.guards import refuse
 from timeline.report import Array
 from timeline.terms.calendar import Moment
@@ -27,7 +27,8 @@ Dates = Iterable[Moment]
 Between = tuple[Moment, Moment]
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-LEAST_CV, GREATEST_CV = 1e-3, 30.0
+GREATEST_CV = 30.0
+MEAN_PRIOR = 1.5  # the sd of its log; with 1 / mean and few years, the predicted count would have no mean
 
 
 def fit_poisson(
@@ -164,12 +165,15 @@ def fit_mixed_poisson(
     elif len(data.counts) < 3:
         refuse(owner, "the years or periods", "number at least 3, to show how the rate varies", len(data.counts))
     name = name_for(owner, name, "mixed Poisson", data.counts, data.exposures)
-    return _mixed_fit(likelihood, claims, claims / data.exposures.sum(), rate_per == "wait", name)
+    return _mixed_fit(likelihood, data, rate_per == "wait", name)
 
 
-def _mixed_fit(likelihood: Surface, claims: int, rate: float, renews: bool, name: str) -> MixedPoissonFit:
-    surface = within(likelihood, np.log([rate / 1e4, LEAST_CV]), np.log([rate * 1e4, GREATEST_CV]))
-    start = best_of(surface, np.log([rate]), np.log([0.01, 0.03, 0.1, 0.3, 1, 3]))
+def _mixed_fit(likelihood: Surface, data: Counted, renews: bool, name: str) -> MixedPoissonFit:
+    claims = int(data.counts.sum())
+    rate = float(claims / data.exposures.sum())
+    least_cv = min(1e-3, 0.1 / math.sqrt(data.counts.max()))  # less would hardly add to a Poisson's variance
+    surface = within(likelihood, np.log([rate / 1e4, least_cv]), np.log([rate * 1e4, GREATEST_CV]))
+    start = best_of(surface, np.log([rate]), np.linspace(math.log(1.5 * least_cv), 1, 12))
     top = climb(surface, climb(surface, start))
     height = float(surface(top[None])[0])
     make: Callable[[Any, Any], Any] = _renewing if renews else _yearly
@@ -178,17 +182,23 @@ def _mixed_fit(likelihood: Surface, claims: int, rate: float, renews: bool, name
         shape, scale = _shape_and_scale(points)
         return {"shape": shape[:, 0], "scale": 1 / scale[:, 0] if renews else scale[:, 0]}
 
+    def posterior(points: Array) -> Array:
+        of_mean = -0.5 * ((points[:, 0] - math.log(rate)) / MEAN_PRIOR) ** 2
+        of_cv = points[:, 1] - np.exp(np.minimum(points[:, 1], 9))  # exponential, with mean 1
+        return np.asarray(surface(points) + of_mean + of_cv)
+
     def draw() -> Any:
-        # The prior is 1 / mean, and exponential with mean 1 for the cv.
-        rows = sample(lambda points: surface(points) + points[:, 1] - np.exp(np.minimum(points[:, 1], 9)), start)
-        joint = Joint.from_draws(name, terms(rows))
+        joint = Joint.from_draws(name, terms(sample(posterior, start)))
         return make(joint["shape"], joint["scale"])
 
     mean, cv = np.exp(top).tolist()
-    if unmixed := height - surface(np.log([[mean, LEAST_CV]]))[0] < 1e-6:
-        mean, cv, covariance = float(rate), 0.0, np.array([[rate**2 / claims, math.nan], [math.nan, math.nan]])
+    if unmixed := height - surface(np.log([[mean, 1.0001 * least_cv]]))[0] < 1e-4:
+        mean, cv, height = rate, 0.0, data.log_likelihood(rate)
+        covariance = np.array([[rate**2 / claims, math.nan], [math.nan, math.nan]])
+        note = "the claims vary no more than a Poisson's, so the best fit has no mixing"
     else:
         covariance = covariance_at(surface, top) * np.outer([mean, cv], [mean, cv])
+        note = EDGE if np.isnan(covariance).any() else ""
     return MixedPoissonFit(
         title="Mixed Poisson (a rate for each wait)" if renews else "Mixed Poisson",
         best=Poisson(mean) if unmixed else make(*[float(each[0]) for each in terms(top[None]).values()]),
@@ -197,7 +207,7 @@ def _mixed_fit(likelihood: Surface, claims: int, rate: float, renews: bool, name
         covariance=covariance,
         log_likelihood=height,
         observations=claims,
-        note="the claims vary no more than a Poisson's, so the best fit has no mixing" if unmixed else "",
+        note=note,
         draw=draw,
     )
 
@@ -215,7 +225,7 @@ def fit_seasons(dates: Dates, between: Between) -> SeasonalFit:
     Each has Kreps's 1 / rate prior, so a month that has had no claim is given none.
     """
     owner = "fit_seasons"
-    data = Dated.checked(owner, dates, between or (None, None))
+    data = Dated.checked(owner, dates, (None, None) if between is None else between)
     if data.length < 1:
         refuse(owner, "between", "span at least a year", between)
     if not (claims := len(data.times)):

@@ -16,6 +16,7 @@ Surface = Callable[[Array], Array]
 
 WALKERS, SETTLING, KEPT, THINNING = 200, 80, 20, 12
 FLAT = 15.0  # a standard error of a log beyond this says that the data do not settle the parameter
+EDGE = "the data do not settle its parameters, which run to a limit of the family; a simpler one may fit as well"
 
 
 def within(surface: Surface, low: Array, high: Array) -> Surface:
@@ -39,14 +40,17 @@ def climb(surface: Surface, start: Array, reach: float = 0.3) -> Array:
     """Nelder and Mead's simplex, which needs no slopes and is not troubled by the edge of the box."""
     from scipy.optimize import minimize
 
+    def depth(point: Any) -> float:
+        return -float(surface(point[None])[0])
+
     options: Any = {
         "initial_simplex": np.vstack([start, start + reach * np.eye(len(start))]),
         "xatol": 1e-7,
-        "fatol": 1e-11 * max(abs(float(surface(start[None])[0])), 1.0),
+        "fatol": 1e-11 * max(abs(depth(start)), 1.0),
         "maxfev": 400 * len(start),
     }
     with np.errstate(invalid="ignore"):
-        return np.asarray(minimize(lambda at: -surface(at[None])[0], start, method="Nelder-Mead", options=options).x)
+        return np.asarray(minimize(depth, start, method="Nelder-Mead", options=options).x)
 
 
 def covariance_at(surface: Surface, top: Array) -> Array:

@@ -15,7 +15,7 @@ from generators.distributions.heavy import Pareto
 from generators.distributions.sizes import Exponential, InverseGamma
 from generators.fitting.families import FAMILIES
 from generators.fitting.fit import ConjugateFit, Fit, name_for
-from generators.fitting.likelihood import Surface, best_of, climb, covariance_at, sample, within
+from generators.fitting.likelihood import EDGE, Surface, best_of, climb, covariance_at, sample, within
 from generators.fitting.sizes import Logs, Sizes
 from timeline import ModelError, ModelWarning
 from timeline.guards import listed, refuse
@@ -29,7 +29,6 @@ Amounts = Iterable[float]
 # For the logs of a shape and of the scale: how far the search goes, and the standard deviation of the prior.
 SHAPE_RANGE, SCALE_RANGE = 14.0, 60.0
 SHAPE_PRIOR, SCALE_PRIOR = 2.0, 5.0
-EDGE = "the data do not settle its parameters, which run to a limit of the family; a simpler one may fit as well"
 
 
 @frozen(eq=False, repr=False, kw_only=True)

@@ -30,7 +30,7 @@ from timeline.kernel.process import Process
 from timeline.kernel.tally import Tally
 from timeline.report import Array, Measure
 from timeline.run.port import Port
-from timeline.terms.calendar import Moment, moments
+from timeline.terms.calendar import Moment, check_moment
 from timeline.terms.declaration import Declaration
 from timeline.terms.selection import tagset
 
@@ -51,6 +51,16 @@ class _SharedOrEach(ParameterRule):
         return super().check(owner, term, value)
 
 
+def _expiries(instance: object, attribute: Any, values: Any) -> None:
+    checked = (
+        None
+        if each is None or (is_number(each) and each == math.inf)
+        else check_moment(instance, f"expiries[{at}]", each)
+        for at, each in enumerate(listed(instance, "expiries", values))
+    )
+    object.__setattr__(instance, attribute.name, tuple(checked))
+
+
 def _ids(instance: object, attribute: Any, values: Any) -> None:
     ids = tuple(each.item() if isinstance(each, np.generic) else each for each in listed(instance, "ids", values))
     for each, count in Counter(ids).most_common(1):
@@ -65,7 +75,7 @@ class Lives(Component):
 
     q: the chance of dying within a year, the same every year; one for all lives or one for each.
     ages: exact ages at time zero, which need not be whole.
-    expiries: the time or date at which each life's cover ends; by default none does.
+    expiries: the time or date at which each life's cover ends, or None if it does not.
     factor: multiplies the force of mortality: one number, one for each life, or a distribution that is drawn
         once a realization for the whole block.
     within_year: deaths within a year come at a 'constant force', or are 'uniform'.
@@ -79,7 +89,7 @@ class Lives(Component):
     table: MortalityTable | None = field(
         default=None, kw_only=True, validator=optional(instance_of(MortalityTable, "a MortalityTable"))
     )
-    expiries: Sequence[Moment] | None = field(default=None, kw_only=True, validator=optional(moments))
+    expiries: Sequence[Moment | None] | None = field(default=None, kw_only=True, validator=optional(_expiries))
     factor: Any = field(default=1.0, kw_only=True, validator=_SharedOrEach(positive))
     within_year: str = field(default="constant force", kw_only=True, validator=one_of("constant force", "uniform"))
     ids: Sequence[Hashable] | None = field(default=None, kw_only=True, validator=optional(_ids))
@@ -161,8 +171,8 @@ class Lives(Component):
     def _years_covered(self, model: Model) -> Array:
         if self.expiries is None:
             return np.full(len(self.face_amounts), model.horizon)
-        times = {when: model.calendar.time(when, self, "expiries") for when in set(self.expiries)}
-        return np.clip([times[when] for when in self.expiries], 0, model.horizon)
+        times = {when: model.calendar.time(when, self, "expiries") for when in set(self.expiries) if when is not None}
+        return np.clip([model.horizon if when is None else times[when] for when in self.expiries], 0, model.horizon)
 
     def _hazards(self, model: Model) -> Array:
         years, uniform = self._years_covered(model), self.within_year == "uniform"

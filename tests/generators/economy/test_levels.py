@@ -202,6 +202,7 @@ def test_a_replay_of_a_pickled_model_matches_the_batch(component):
     ("build", "message"),
     [
         (lambda: Index("cpi", 3), r"Index 'cpi': growth must .* got 3 \(did you mean 0.03\?\)"),
+        (lambda: Index("cpi", 0, every=1e-9), "every must give at most max_events"),
         (lambda: FixedPath("p", [0, 1], [1]), "values must be as many as the 2 times"),
         (lambda: FixedPath("p", [0, 1], [1, 0]), r"values\[1\] must be above 0"),
         (lambda: FixedPath("p", [0.5], [1]), "begin at or before the model's start"),

@@ -86,7 +86,7 @@ def test_the_mixed_poissons_predictive_matches_quadrature():
     means, cvs = np.meshgrid(np.geomspace(0.3, 300, 200), np.linspace(0.005, 6, 300))
     shapes = cvs**-2
     logs = stats.nbinom.logpmf(counts, shapes[..., None], 1 / (1 + (means / shapes)[..., None] * exposures))
-    posterior = np.exp(logs.sum(axis=-1) - cvs)
+    posterior = np.exp(logs.sum(axis=-1) - cvs - 0.5 * (np.log(means / (31 / 5.5)) / 1.5) ** 2)
     fit = cloudpickle.loads(cloudpickle.dumps(fit_mixed_poisson(counts=counts, exposures=exposures)))
     simulated = counts_from(fit.with_uncertainty, 10_000)
     for count in (0, 4, 15):
@@ -101,6 +101,12 @@ def test_steady_counts_have_no_mixing():
     assert fit.best == Poisson(10)
     assert fit.parameters["cv"] == 0
     assert "no mixing" in fit.note
+
+
+def test_slight_mixing_is_found_in_huge_counts():
+    counts = np.array([10_000_000, 10_010_000, 9_995_000, 10_004_000])  # nearly normal, so the moments are the estimate
+    cv = math.sqrt(counts.var() - counts.mean()) / counts.mean()
+    assert fit_mixed_poisson(counts=counts).parameters["cv"] == pytest.approx(cv, rel=0.01)
 
 
 def test_a_rate_for_each_wait_solves_krepss_equations():
@@ -173,12 +179,14 @@ def test_the_danish_listing():
         (lambda: fit_poisson(["2020-01-01"] * 2), "two different ones"),
         (lambda: fit_poisson(["2020-12-31"], ("2020-01-01", "2020-12-31")), r"dates\[0\] must be from .* but not at"),
         (lambda: fit_poisson(["2020-02-01"], (0, 1)), "all dates, or all times"),
+        (lambda: fit_poisson([8, 12]), "did you mean counts="),
+        (lambda: fit_poisson([0.5, 1e12]), "at most 100,000 years"),
         (lambda: fit_poisson([], (0, 1)), "unless there is a prior"),
         (lambda: fit_poisson([0.5], (0, 1), exposures=[1]), "go with counts"),
         (lambda: fit_poisson(counts=[1.5]), "whole number"),
         (lambda: fit_poisson(counts=[1], prior=Poisson(1)), "be a Gamma"),
         (lambda: fit_mixed_poisson(counts=[5, 9]), "at least 3"),
-        (lambda: fit_mixed_poisson([1, 2, 2, 3], rate_per="wait"), "all differ, or be whole days"),
+        (lambda: fit_mixed_poisson([1, 2.5, 2.5, 3], rate_per="wait"), "all differ, or be whole days"),
         (lambda: fit_seasons([0.1], (0, 0.5)), "at least a year"),
     ],
 )

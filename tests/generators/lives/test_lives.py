@@ -93,7 +93,7 @@ def test_each_life_dies_once_and_in_order(horizon):
 
 @pytest.mark.parametrize("terms", [{"q": 0.1}, {"ages": [0] * 3, "table": MortalityTable([0.1] * 3)}])
 def test_expiries_and_a_factor_for_each_life(terms):
-    block = Lives("b", BITS[:3], expiries=[0.5, 9, -1], factor=[3, 2, 5], **terms)
+    block = Lives("b", BITS[:3], expiries=[0.5, None, -1], factor=[3, 2, 5], **terms)
     early, late = deaths(block, 3, [0.25, 3])
     assert_shares(early, [1 - 0.9**0.75, 1 - 0.9**0.5, 0])
     assert_shares(late, [1 - 0.9**1.5, 1 - 0.9**6, 0])
