@@ -1,0 +1,69 @@
+"""Contracts on the built-in generators, against closed forms."""
+
+import numpy as np
+from slips import approx, run, total
+from support import assert_mean, sample_size
+
+import contracts as c
+import generators as g
+from reports import Total
+from timeline import Model
+
+SIZE = g.Exponential(10)
+
+
+def layer_mean(retention, limit):
+    return 10 * (np.exp(-retention / 10) - np.exp(-(retention + limit) / 10))
+
+
+def simulate(components, reports, horizon=1):
+    return Model(components, horizon).simulate(sample_size(20_000), reports, seed=1, workers=1)
+
+
+def test_late_reports_and_payments_in_parts_leave_the_layers_mean():
+    payments = g.RandomPayments(further=g.Poisson(2), gap=g.Exponential(1))
+    losses = g.Losses("past", g.Poisson(2), SIZE, payments=payments, clauses=[g.ReportLag(SIZE), g.Expenses(0.25)])
+    layer = c.ExcessOfLoss("xs", covers="past", limit=8, retention=5, clauses=[c.CoveredExpenses("pro rata")])
+    results = simulate([losses, layer], {code: Total(code) for code in ("CPL", "CIL", "CPE", "CIE")})
+    assert_mean(results["CPL"], 2 * layer_mean(5, 8))
+    for code, ratio in (("CIL", 1), ("CPE", 0.25), ("CIE", 0.25)):
+        assert results[code] == approx(ratio * results["CPL"], abs=1e-9)
+
+
+def test_claims_made_and_risks_attaching_take_their_part_of_the_losses():
+    losses = g.Losses("past", g.Poisson(2), SIZE, clauses=[g.ReportLag(0.25), g.PolicyTerm(1)])
+    quotas = [
+        c.QuotaShare(name, covers="past", share=0.5, clauses=basis)
+        for name, basis in (("made", c.ClaimsMade()), ("attaching", c.RisksAttaching()))
+    ]
+    results = simulate([losses, quotas], {quota.name: Total("CPL", source=quota.name) for quota in quotas})
+    assert_mean(results["made"], 0.5 * 20 * 0.75)
+    assert_mean(results["attaching"], 0.5 * 20 * 0.5)
+
+
+def test_a_cat_cover_on_two_regions_and_a_bond_on_the_industry_loss():
+    storms = g.Catastrophes("past", g.Poisson(2), regions={"N": SIZE, "S": SIZE}, duration=0.01, market_share=0.1)
+    cat = c.CatCover("cat", covers="past", limit=20, retention=30, expiry=0.5)
+    bond = c.CatBond("bond", covers="past", limit=7, trigger=c.Trigger(400))
+    reports = {"north": Total("CPL", source="cat", tags={"region": "N"}), "bond": Total("CPL", source="bond")}
+    results = simulate([storms, cat, bond], reports)
+    # The sum of the two losses exceeds 10x with probability (1 + x) exp(-x).
+    assert_mean(results["north"], 0.5 * 10 * (5 * np.exp(-3) - 7 * np.exp(-5)))
+    assert_mean(results["bond"], 7 * (1 - np.exp(-2 * 5 * np.exp(-4))))
+
+
+def test_cancellation_pro_rata_to_a_lines_own_season():
+    storms = g.Losses("past", g.Seasonal(g.Poisson(2), months=[8, 9, 10]), SIZE)
+    cancellation = c.Cancellation("2028-09-16", exposure="past")
+    layer = c.ExcessOfLoss("xs", covers="past", limit=8, retention=5, premium=24, clauses=[cancellation])
+    assert total(run(storms, layer, horizon=2, start="2027-01-01"), "CPP") == approx(24 + 12)
+
+
+def test_nothing_happens():
+    programme = [
+        c.CatCover("cat", covers="past", limit=8, retention=5, hours=72, reinstatements=[]),
+        c.QuotaShare("qs", covers="past", share=0.5, inuring="cat"),
+    ]
+    reports = {code: Total(code) for code in ("CPL", "CIL", "CPP", "RPP", "COM")}
+    results = simulate([g.Losses("past", g.Poisson(0), SIZE), programme], reports)
+    assert not any(results[code].any() for code in reports)
