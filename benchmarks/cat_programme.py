@@ -35,7 +35,9 @@ def with_timeline(years):
     model = Model(
         [
             Catastrophes("hurricane", Seasonal(Poisson(RATE), months=[8, 9, 10]), regions=regions),
-            ExcessOfLoss("Florida", covers={"region": "FL"}, **FLORIDA, share=SHARE, premium=PREMIUM, reinstatements=[1]),
+            ExcessOfLoss(
+                "Florida", covers={"region": "FL"}, **FLORIDA, share=SHARE, premium=PREMIUM, reinstatements=[1]
+            ),
             CatCover("cat", covers="hurricane", **CAT, share=SHARE, reinstatements=[0], inuring="Florida"),
         ]
     )

@@ -194,11 +194,16 @@ def _check_inuring(plan: Plan) -> None:
             if not (in_force and alike and within(model, plan.losses, theirs.losses)):
                 rule = "take a part of every risk that it does, if it is proportional and so reduces the sum insured"
                 refuse(terms, "an inuring contract", rule, name)
-        has_flat_premium = theirs.deposit or theirs.is_rated
         is_deducted = plan.premium_events is not None and other in _ceding_premium(plan)
-        if is_deducted and has_flat_premium and not within(model, theirs.losses, plan.losses):
+        if is_deducted and _has_flat_premium(theirs) and not within(model, theirs.losses, plan.losses):
             rule = f"be an amount, as the premium of the inuring {name!r} is also for other business"
             refuse(terms, "subject_premium", rule, terms.subject_premium)
+
+
+def _has_flat_premium(plan: Plan) -> bool:
+    """Whether any of its CPP events cannot be traced to the premium of one line."""
+    net_of = [] if plan.premium_events is None else _ceding_premium(plan)
+    return bool(plan.deposit or plan.is_rated) or any(_has_flat_premium(Plan(each, plan.model)) for each in net_of)
 
 
 def _share_losses(one: Plan, other: Plan) -> bool:

@@ -28,7 +28,7 @@ from contracts.running.occurrences import PerOccurrence
 from contracts.running.ranking import Ranking
 from contracts.running.register import Register
 from contracts.running.section import Section
-from contracts.running.treaty import AtOnce, Treaty
+from contracts.running.treaty import PREMIUM_CODES, AtOnce, Treaty
 from timeline import Event, Model, Select, codes
 from timeline.guards import refuse
 from timeline.run.port import Port
@@ -168,6 +168,15 @@ class Plan:
     def heard(self) -> list[Entry]:
         return self.model.catalogue.matching(self.losses)
 
+    @property
+    def hears_premium(self) -> bool:
+        heard = self.model.catalogue.heard_by(self.terms.name)
+        return any(entry.output.code in PREMIUM_CODES for entry in heard)
+
+    @property
+    def has_tagged_losses(self) -> bool:
+        return any(entry.tags for entry in self.heard)
+
     @cached_property
     def enders(self) -> set[str]:
         return {entry.source for entry in self.model.catalogue.matching(Select(codes.CATASTROPHE_END))}
@@ -207,14 +216,15 @@ class Plan:
         if isinstance(treaty, Register):
             self._follow(treaty, peers, own, port)
         has_clause = any(isinstance(clause, (*ON_THE_PREMIUM, Cancellation)) for clause in self.terms.clauses)
-        if has_clause or self.is_rated or self.premium_events is not None:
+        if has_clause or self.is_rated or self.hears_premium:
             treaty.keep(Accounts(self, treaty, port))
         return treaty
 
     def _treaty(self, peers: list[Any]) -> type[Treaty]:
         if isinstance(self.terms, CatBond):
             return Bond
-        if self.terms.is_per_occurrence:
+        has_hours = getattr(self.terms, "hours", None) is not None
+        if self.terms.is_per_occurrence and (has_hours or self.trigger is not None or self._hears_catastrophes()):
             return PerOccurrence
         limits = self.limits
         keeps_claims = (
@@ -230,6 +240,11 @@ class Plan:
         )
         return Register if keeps_claims else AtOnce
 
+    def _hears_catastrophes(self) -> bool:
+        """If not, each loss is an occurrence of its own, and a cover per occurrence is one per risk."""
+        sources = {entry.source for entry in self.model.catalogue.matching(Select(codes.CATASTROPHE))}
+        return bool(sources) and any(entry.source in sources or entry.output.inherits for entry in self.heard)
+
     def _cessions(self, name: str) -> list[Entry]:
         return self.model.catalogue.matching(Select(CESSIONS, source=name))
 
@@ -237,8 +252,11 @@ class Plan:
         nearest = [peer for peer in peers if isinstance(peer, Register)]
         upstream = {other.source: other for peer in nearest for other in (*peer.upstream, peer)}
         register.upstream = [upstream[name] for name in self.model.catalogue.hearing_order if name in upstream]
+        register.needs_waking = not all(isinstance(peer, AtOnce) and self._covers_all_of(peer.source) for peer in peers)
         for name in own:
             ceded = {entry.output.code for entry in self._cessions(name)}
-            hears = self.model.catalogue.declarations[name].listens
-            covered = all(within(self.model, selection, self.losses) for selection in hears)
-            port.track(OwnContract(Select(ceded, source=name), register, covered))
+            port.track(OwnContract(Select(ceded, source=name), register, self._covers_all_of(name)))
+
+    def _covers_all_of(self, name: str) -> bool:
+        hears = self.model.catalogue.declarations[name].listens
+        return all(within(self.model, selection, self.losses) for selection in hears)

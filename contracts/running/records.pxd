@@ -45,6 +45,7 @@ cdef class File:
 cdef class Book:
     cdef list stakes, positions
 
+    cdef fill(self)
     @cython.locals(stake=Stake, position=Position, window=Py_ssize_t, takers=Py_ssize_t, alone=bint)
     @cython.locals(whole=double, left=double, total=double, due=double)
     cdef share_out(self, bint included, bint pro_rata)
@@ -57,7 +58,7 @@ cdef class Pool(Alarm):
     cdef int64_t occurrence
     cdef readonly list files
     cdef Book paid, incurred
-    cdef bint open, listed, touched, just_closed
+    cdef bint open, listed, touched, just_closed, has_ceded
     cdef object owner
 
     cdef fill(self, Py_ssize_t index, Year year, double date, int64_t occurrence, bint two_sided)

@@ -26,7 +26,7 @@ class Stake:
         self.deflated = 0.0  # the same, in money of an index clause's base date
         self.due_loss = self.due_expense = self.due_worth = 0.0
         self.ceded_loss = self.ceded_expense = self.charged_worth = 0.0
-        self.window = -1
+        self.window = 0  # the position that it is in, or -1
 
     def loss_to_post(self) -> float:
         change = self.due_loss - self.ceded_loss
@@ -82,7 +82,7 @@ class File:
 class Book:
     """A pool's claims on one side, paid or incurred, and its positions: one, or one for each window of hours."""
 
-    def __init__(self) -> None:
+    def fill(self) -> None:
         self.stakes: list[Stake] = []
         self.positions: list[Position] = []
 
@@ -125,10 +125,13 @@ class Pool(Alarm):
         self.date = date
         self.occurrence = occurrence
         self.files: list[File] = []
-        self.paid = Book()
-        self.incurred = Book() if two_sided else self.paid
+        self.paid = self.incurred = Book.__new__(Book)
+        self.paid.fill()
+        if two_sided:
+            self.incurred = Book.__new__(Book)
+            self.incurred.fill()
         self.payout = 1.0
-        self.open = self.listed = self.touched = self.just_closed = False
+        self.open = self.listed = self.touched = self.just_closed = self.has_ceded = False
         self.owner: Any = None
 
     def add(self, file: File) -> None:
@@ -141,6 +144,7 @@ class Pool(Alarm):
     def empty_into(self, other: "Pool") -> None:
         for file in self.files:
             other.add(file)
+        other.has_ceded |= self.has_ceded
         self.files = []
         self.paid.stakes = []
         self.incurred.stakes = []
@@ -177,6 +181,10 @@ class Side:
                 position.clear()
                 self.section.move(position, position.subject if position.eligible else 0.0)
                 position.change = position.to_layer - before if pool.touched else 0.0
-                if pool.touched:
-                    position.left_before = left
+                position.left_before = left
+        for pool in pools:
+            for position in self.book(pool).positions:
+                position.left_after = self.section.left(self.section.years[position.year])
+                if not pool.touched:
+                    position.left_before = position.left_after
         self.sound = True

@@ -18,6 +18,7 @@ cdef class Register(Treaty):
     cdef Outlets _expenses
     cdef Side _paid, _incurred
     cdef object _indexation
+    cdef public bint needs_waking
     cdef public list upstream
     cdef readonly dict files
     cdef list pools, _inbox, _moved, _listed

@@ -41,7 +41,8 @@ class Register(Treaty):
             self._incurred = Side(section, plan.ranking(section), False)
         self._indexation = plan.indexation(port)
         self._has_inuring = bool(plan.inuring)
-        self._hears_premium = plan.premium_events is not None
+        self._hears_premium = plan.hears_premium
+        self.needs_waking = True
         self.upstream: list[Register] = []  # all that inure to it, however indirectly, in the order they hear
         self.files: dict[Claim, File | None] = {}
         self.pools: list[Pool] = []
@@ -88,7 +89,7 @@ class Register(Treaty):
         incurred_expense: float,
     ) -> None:
         self._inbox.append((claim, cause, paid, incurred, paid_expense, incurred_expense))
-        if not self.order:
+        if self.needs_waking and not self.order:
             self.clock.set(self, self.clock.now)
 
     def rescale(self, year: int, premium: float | None, cause: Event | None) -> None:
@@ -238,7 +239,9 @@ class Register(Treaty):
         windows = self.windows(book.stakes)
         count = 1 if windows is None else len(windows)
         while len(book.positions) < count:
-            book.positions.append(Position(pool.year.index, pool.occurrence))
+            position = Position.__new__(Position)
+            position.fill(pool.year.index, pool.occurrence)
+            book.positions.append(position)
         for at in range(len(book.positions)):
             position = book.positions[at]
             position.stakes = [] if at >= count else book.stakes if windows is None else windows[at]
@@ -255,6 +258,7 @@ class Register(Treaty):
             position.payout = pool.payout
             position.unexpired = self.unexpired(pool.year, position.date)
             side.move(position)
+            pool.has_ceded |= position.used != 0
 
     def _restate(self) -> None:
         if not self._paid.sound:
@@ -262,17 +266,19 @@ class Register(Treaty):
         if not self._incurred.sound:
             self._incurred.restate(self.pools)
         for pool in self.pools:
+            pool.has_ceded = True
             if not pool.listed:
                 pool.listed = True
                 self._listed.append(pool)
 
     def _post_pool(self, pool: Pool, cause: Event | None) -> None:
-        pool.paid.share_out(self._included, self._pro_rata)
-        if self.two_sided:
-            pool.incurred.share_out(self._included, self._pro_rata)
         posted = False
-        for file in pool.files:
-            posted |= self._post_file(pool, file, file.latest if cause is None else cause)
+        if pool.has_ceded:
+            pool.paid.share_out(self._included, self._pro_rata)
+            if self.two_sided:
+                pool.incurred.share_out(self._included, self._pro_rata)
+            for file in pool.files:
+                posted |= self._post_file(pool, file, file.latest if cause is None else cause)
         if pool.touched and pool.files and not posted:
             self._decline(pool, cause)
         pool.just_closed = False

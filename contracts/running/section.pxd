@@ -25,6 +25,7 @@ cdef class Position:
     cdef double factor, unexpired, change, burnt_before, left_before, left_after, to_layer, worth, spilled, displaced
     cdef Position below
 
+    cdef fill(self, Py_ssize_t year, int64_t occurrence)
     cdef clear(self)
 
 
@@ -33,6 +34,7 @@ cdef class Section:
     cdef object _terms
     cdef readonly double retention, limit, threshold
     cdef double _lowest, _franchise, _event_limit, _retained, _term_retention, _term_limit, _term_burnt
+    cdef double change, burnt_before, left_before, worth
     cdef bint _has_term, _backup, _is_plain, reinstates
     cdef tuple _rates
     cdef dict _events
@@ -45,6 +47,8 @@ cdef class Section:
     @cython.locals(erosion=Erosion)
     cdef reset(self)
     cpdef double to_layer(self, double subject) noexcept
+    @cython.locals(recovery=double)
+    cdef double take(self, Erosion erosion, double subject) except? -1
     @cython.locals(used=double, recovery=double, before=double)
     cdef double absorb(self, Erosion erosion, double change) noexcept
     @cython.locals(cover=double, before=double, after=double, worth=double, floor=double, rate=double)

@@ -36,6 +36,9 @@ class Position:
     """Where one risk or occurrence stands, paid or incurred. Under an index clause, in money of the base date."""
 
     def __init__(self, year: int, occurrence: int) -> None:
+        self.fill(year, occurrence)
+
+    def fill(self, year: int, occurrence: int) -> None:
         self.year = year
         self.occurrence = occurrence
         self.stakes: list[Any] = []
@@ -76,6 +79,7 @@ class Section:
         self._events: dict[int, float] = {}
         self._is_plain = not (self._has_term or self.below is not None or self._event_limit < UNLIMITED)
         self._term_burnt = 0.0
+        self.change = self.burnt_before = self.left_before = self.worth = 0.0  # of the last `take`
         self.threshold: float = -UNLIMITED if limits.signed else max(limits.retention, limits.franchise)
         if self.below is not None:
             self.threshold = min(self.threshold, self.below.threshold)
@@ -108,6 +112,15 @@ class Section:
             return 0.0
         return min(max(subject - self.retention, self._lowest), self.limit)
 
+    def take(self, erosion: Erosion, subject: float) -> float:
+        """The recovery on a loss that will not move again."""
+        self.change = self.to_layer(subject)
+        self.burnt_before = erosion.burnt
+        self.left_before = self.left(erosion)
+        recovery = self.absorb(erosion, self.change)
+        self.worth = self.reinstate(erosion) if self.reinstates and recovery else 0.0
+        return recovery
+
     def absorb(self, erosion: Erosion, change: float) -> float:
         """Put a change in the loss to the layer through the annual and term aggregates; give what comes out."""
         erosion.burnt += change
@@ -135,6 +148,8 @@ class Section:
         for rate in self._rates:
             worth += rate * (in_layer(after, floor, self.limit) - in_layer(before, floor, self.limit))
             floor += self.limit
+            if floor >= max(before, after):
+                break
         return worth / self.limit
 
     def move(self, position: Position, subject: float) -> bool:

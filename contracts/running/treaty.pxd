@@ -11,6 +11,7 @@ from timeline.kernel.process cimport Process
 cdef class Year:
     cdef readonly Py_ssize_t index
     cdef readonly double opens, closes, ends
+    cdef Erosion erosion
     cdef public double premium, worth, incurred
 
 
@@ -30,7 +31,7 @@ cdef class Treaty(Process):
     cdef readonly list years
     cdef list _openings, _active, _dependants
     cdef Year _latest_year
-    cdef bint _on_attachment, _on_report, _has_basis, _pro_rata_time, followed
+    cdef bint _on_attachment, _on_report, _has_basis, _pro_rata_time, _has_frills, followed
     cdef Proportion proportion
     cdef readonly Section section
     cdef readonly Outlets losses
@@ -63,12 +64,12 @@ cdef class Treaty(Process):
 cdef class AtOnce(Treaty):
     cdef bint _has_inuring, _hears_premium
     cdef Claim _inured_claim
-    cdef double _inured
+    cdef double _inured, _threshold
 
     cpdef inure(self, Claim claim, Event cause, double paid, double incurred, double paid_expense, double incurred_expense)
-    @cython.locals(claim=Claim, section=Section, year=Year, erosion=Erosion, channel=Channel, cession=Event)
-    @cython.locals(inured=double, subject=double, part=double, change=double, burnt=double, left=double)
-    @cython.locals(recovery=double, amount=double, worth=double, unexpired=double, details=dict)
+    @cython.locals(claim=Claim, year=Year, channel=Channel, inured=double, subject=double, part=double, amount=double)
     cpdef on_event(self, Event event)
+    @cython.locals(claim=Claim, cession=Event, worth=double, unexpired=double)
+    cdef _cede(self, Channel channel, double amount, Event event, Year year, double inured, double part)
     @cython.locals(details=dict, position=Position)
-    cdef dict _arithmetic(self, Event event, Year year, double inured, double part, double change, double burnt, double left)
+    cdef dict _arithmetic(self, Event event, Year year, double inured, double part)

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from typing import Any
 
-from contracts.running.section import Position, Section
+from contracts.running.section import Erosion, Position, Section
 from timeline import codes
 from timeline.claims import Claim
 from timeline.errors import ModelError
@@ -19,7 +19,8 @@ PREMIUM_CODES = frozenset({codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM, codes.CE
 class Year:
     """A contract year. Cover `ends` as it `closes`, unless the contract is cancelled first."""
 
-    def __init__(self, index: int, opens: float, closes: float, ends: float, premium: float) -> None:
+    def __init__(self, index: int, opens: float, closes: float, ends: float, premium: float, erosion: Erosion) -> None:
+        self.erosion = erosion  # on the paid side
         self.index = index
         self.opens = opens
         self.closes = closes
@@ -49,8 +50,10 @@ class Treaty(Process):
         Process.__init__(self, port.name, port.clock)
         self.label = port.label
         self.share = plan.share
+        self.section = self.new_section(plan)
         self.years = [
-            Year(at, opens, closes, ends, plan.deposit) for at, (opens, closes, ends) in enumerate(plan.years)
+            Year(at, opens, closes, ends, plan.deposit, self.section.years[at])
+            for at, (opens, closes, ends) in enumerate(plan.years)
         ]
         self._openings = [year.opens for year in self.years]
         self._latest_year = self.years[0]
@@ -61,7 +64,6 @@ class Treaty(Process):
         self._pro_rata_time = plan.pro_rata_time
         self.delay = plan.delay
         self.proportion = plan.proportion
-        self.section = self.new_section(plan)
         self.losses = Outlets(port, codes.CEDED_PAID_LOSS, codes.CEDED_INCURRED_LOSS, plan.tags)
         self.declined = port.channel(codes.NO_RECOVERY, plan.tags)
         self.reinstated = port.channel(codes.REINSTATEMENT_PREMIUM, plan.tags)
@@ -69,6 +71,7 @@ class Treaty(Process):
         self._dependants: list[Treaty] = []
         self.accounts: Any = None
         self.followed = False
+        self._has_frills = plan.has_tagged_losses or plan.pro_rata_time or plan.unpriced
         premiums = port.channel(codes.CEDED_PREMIUM, plan.tags)
         self._deposits: Deposit | None = None
         for time, amount in reversed(plan.instalments):
@@ -82,19 +85,22 @@ class Treaty(Process):
 
     def inure_to(self, dependant: "Treaty") -> None:
         self._dependants.append(dependant)
-        self.followed = True
+        self.followed = self._has_frills = True
 
     def keep(self, accounts: Any) -> None:
         """Hand the premium over to `Accounts`."""
         self.accounts = accounts
-        self.followed = True
+        self.followed = self._has_frills = True
         self._deposits = None
 
     def start(self) -> None:
         self.section.reset()
         deposit = self._deposits
         while deposit is not None:
-            self.clock.set(deposit, deposit.due)
+            if deposit.due or deposit.channel.watched or deposit.channel._feeds is not None:
+                self.clock.set(deposit, deposit.due)
+            else:  # nothing looks at it, so it need only take its id
+                deposit.channel.record(deposit.amount)
             deposit = deposit.following
         if self.accounts is not None:
             self.accounts.start()
@@ -221,9 +227,10 @@ class AtOnce(Treaty):
         self._has_inuring = bool(plan.inuring)
         self._inured_claim: Claim | None = None
         self._inured = 0.0
-        self._hears_premium = plan.premium_events is not None
+        self._threshold = self.section.threshold
+        self._hears_premium = plan.hears_premium
         if not self._hears_premium:
-            port.floor = self.section.threshold
+            port.floor = self._threshold
 
     def inure(
         self,
@@ -243,24 +250,30 @@ class AtOnce(Treaty):
         if self._hears_premium and event.kind.code in PREMIUM_CODES:
             self.accounts.on_premium(event)
             return
-        claim, section = event.claim, self.section
-        year = self.year_of(claim, claim.occurred)
+        claim, year = event.claim, self._latest_year
+        if self._has_basis or not year.opens <= claim.occurred < year.ends:
+            year = self.year_of(claim, claim.occurred)  # type: ignore[assignment]
+            if year is None:
+                return
         inured = self._inured if claim is self._inured_claim else 0.0
         subject = event.amount - inured
-        if year is None or subject <= section.threshold:
+        if subject <= self._threshold:
             return
         part = 1.0 if self.proportion is None else self.part_of(claim)
-        erosion = section.years[year.index]
-        change = section.to_layer(subject * part)
-        burnt, left = erosion.burnt, section.left(erosion)
-        recovery = section.absorb(erosion, change)
-        amount = self.share * recovery
-        worth = section.reinstate(erosion) if section.reinstates and amount else 0.0
-        channel = (self.losses.both if amount else self.declined).under(event)
-        cession = event
+        amount = self.share * self.section.take(year.erosion, subject * part)
+        channel = self.losses.both if amount else self.declined
+        if self._has_frills or channel.watched or self.reinstated.watched:
+            self._cede(channel.under(event), amount, event, year, inured, part)
+            return
+        channel.record(amount)
+        if amount and self.section.worth:
+            self.reinstated.record(year.premium * self.section.worth)
+
+    def _cede(self, channel: Channel, amount: float, event: Event, year: Year, inured: float, part: float) -> None:
+        claim, cession = event.claim, event
+        worth = self.section.worth if amount else 0.0
         if channel.watched or (worth and self.charge_is_watched(event)):
-            details = self._arithmetic(event, year, inured, part, change, burnt, left)
-            cession = channel.publish(amount, event, claim, details)
+            cession = channel.publish(amount, event, claim, self._arithmetic(event, year, inured, part))
         else:
             channel.record(amount)
         if worth:
@@ -269,9 +282,7 @@ class AtOnce(Treaty):
         if self.followed and amount:
             self.tell(year, claim, event, amount, amount, 0.0, 0.0)
 
-    def _arithmetic(
-        self, event: Event, year: Year, inured: float, part: float, change: float, burnt: float, left: float
-    ) -> dict[str, Any]:
+    def _arithmetic(self, event: Event, year: Year, inured: float, part: float) -> dict[str, Any]:
         details = self.heading(year)
         if self._has_inuring:
             details["inuring_recoveries"] = inured
@@ -280,10 +291,10 @@ class AtOnce(Treaty):
             details["policy_limit"] = event.claim.policy_limit
             details["part_ceded"] = part
         position = Position(year.index, 0)
-        position.to_layer = position.change = change
-        position.burnt_before = burnt
-        position.left_before = left
-        position.left_after = self.section.left(self.section.years[year.index])
+        position.to_layer = position.change = self.section.change
+        position.burnt_before = self.section.burnt_before
+        position.left_before = self.section.left_before
+        position.left_after = self.section.left(year.erosion)
         self.section.arithmetic(position, details)
         details["share"] = self.share
         return details

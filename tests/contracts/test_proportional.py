@@ -83,6 +83,13 @@ def test_premium_and_flat_commission_follow_the_subject_premium_by_line():
     assert amounts(history, "COM", tags={"line": "fire"}) == [7.5, 7.5]
 
 
+def test_another_lines_premium_is_not_ceded():
+    losses, premium = FixedLosses("past", [0.5], [10], tags={"line": "fire"}), Posts("income", "DEP", [(0.5, 99)])
+    layer = ExcessOfLoss("xs", covers="past", limit=2, retention=5, premium=1)
+    history = run(losses, premium, layer, QuotaShare("qs", covers={"line": "fire"}, share=0.5, inuring="xs"))
+    assert (amounts(history, "CPL", "qs"), amounts(history, "CPP", "qs")) == ([4], [])
+
+
 def test_written_or_earned_premium_can_be_chosen():
     premiums = [Posts("written", "DWP", [(0.1, 100)]), Posts("earned", "DEP", [(0.6, 50)])]
     terms = quota(share=0.3, subject_premium=Select("DWP"))
