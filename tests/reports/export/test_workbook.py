@@ -10,7 +10,9 @@ from reports import Count, LayerTotals, Total, write_workbook
 from timeline import Model, ModelError, Results
 
 LINE = Losses("fire", Poisson(3), Lognormal(mu=13, sigma=1), tags={"line": "property"})
-LAYER = ExcessOfLoss("xs", covers="fire", limit=2e6, retention=1e6, share=0.85, premium=4e5, reinstatements=[1, 0.5])
+LAYER = ExcessOfLoss(
+    "xs", covers={"line": "property"}, limit=2e6, retention=1e6, share=0.85, premium=4e5, reinstatements=[1, 0.5]
+)
 REPORTS = {"gross": Total("DPL"), "ceded": Total("CPL"), "claims": Count("DPL")}
 
 
@@ -38,6 +40,7 @@ def test_the_sheets_hold_the_batchs_own_figures(more, tmp_path):
     assert row(book["Return periods"], "gross", 1000)[0].value == "n/a"
     layers = book["Layers"]
     assert [row(layers, term)[0].value for term in ("retention", "share", "reinstatements")] == [1e6, 0.85, "100%, 50%"]
+    assert row(layers, "covers")[0].value == "line: property"
     assert row(layers, "expected loss")[0].value == pytest.approx(results["ceded"].mean())
     assumptions = {cells[1]: cells[2] for cells in book["Assumptions"].values}
     assert (assumptions["severity"], assumptions["seed"]) == ("Lognormal(mu=13, sigma=1)", str(2**60 + 1))

@@ -1,0 +1,125 @@
+"""What a document says of a batch, whatever its format: return periods, layers and assumptions."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Protocol
+
+from reports.events.layers import LayerTotals
+from reports.statistics.exceedance import return_periods
+from reports.statistics.pricing import pricing_sheet
+from timeline import ModelError, Results
+from timeline.storage.description import Description, fingerprint
+from timeline.storage.differences import in_words
+
+_TABLES = ("ClaimsListing", "EventLossTable", "YearLossTable")
+_LAYER_TERMS: tuple[str, ...] = (
+    "covers",
+    "limit",
+    "retention",
+    "aggregate_retention",
+    "aggregate_limit",
+    "share",
+    "premium",
+)
+_LAYER_TERMS += ("reinstatements", "inuring")
+
+
+class Section(Protocol):
+    def table(self, header: Sequence[Any], rows: Iterable[Sequence[Any]], labels: int = 1, exact: bool = False) -> None:
+        """The first `labels` columns name a row. `exact` shows each number as it is, not rounded like its row."""
+
+    def notes(self, notes: Iterable[str]) -> None: ...
+
+
+def add_return_periods(sheet: Section, results: Results, names: list[str], periods: tuple[float, ...]) -> None:
+    rows: list[tuple[Any, ...]] = []
+    notes = ["On a total these are aggregate figures (AEP); on a largest occurrence, occurrence figures (OEP)."]
+    for name in names:
+        try:
+            table = return_periods(results, name, periods)
+        except ModelError as error:
+            notes.append(f"No return periods for {name!r}: {str(error).removeprefix('return_periods: ')}")
+            continue
+        header = [*table.index.names, *table.columns]
+        rows += [(*row[0], *row[1:]) for row in table.itertuples()]
+        notes += table.attrs["notes"]
+    if rows:
+        sheet.table(header, rows, labels=2)
+    sheet.notes(notes)
+
+
+def add_layers(sheet: Section, results: Results, priced: list[str]) -> None:
+    components = (results.description or {}).get("components", {})
+    layers = {name: terms for name, terms in components.items() if "covers" in terms and "inuring" in terms}
+    if not layers:
+        sheet.notes(["The model has no contracts."])
+        return
+    rows = [["type", *(terms["@"] for terms in layers.values())]]
+    for term in _LAYER_TERMS:
+        if any(values := [_layer_term(terms, term) for terms in layers.values()]):
+            rows.append([term.replace("_", " "), *values])
+    sheet.table(["terms", *layers], rows, exact=True)
+    notes = ["Every term of each contract is under Assumptions."]
+    if results.model is None:
+        notes.append("No figures: the results were loaded without their model, which pricing needs.")
+    else:
+        if not priced:
+            reports, priced = {"layers": LayerTotals()}, ["layers"]
+            results = results.model.simulate(len(results), reports, seed=results.seed, sampling=results.sampling)
+        for name in priced:
+            table = pricing_sheet(results, name)
+            sheet.table(["figures", *table.columns], table.itertuples())
+            notes += table.attrs["notes"]
+    sheet.notes(notes)
+
+
+def _layer_term(terms: Description, term: str) -> Any:
+    if term == "reinstatements" and term in terms and isinstance(rates := terms[term], list | None):
+        return "unlimited, free" if rates is None else ", ".join(f"{100 * rate:g}%" for rate in rates) or "none"
+    return _value(terms.get(term))
+
+
+def _value(described: Any) -> Any:
+    if described in (None, [], {}):
+        return None
+    if isinstance(described, bool):
+        return "yes" if described else "no"
+    if isinstance(described, list) and all(isinstance(each, str) for each in described):
+        return ", ".join(described)
+    if isinstance(described, dict) and described.get("@") == "Select":
+        tags = [
+            f"{key}: {' or '.join(map(str, values)) if isinstance(values, list) else in_words(values)}"
+            for key, values in described["tags"]
+        ]
+        floor = [] if described["above"] == "-inf" else [f"above {in_words(described['above'])}"]
+        return "; ".join(filter(None, [_value(described["codes"]), _value(described["sources"]), *tags, *floor]))
+    if isinstance(described, list | dict):
+        return in_words(described)
+    return "unlimited" if described == "inf" else described
+
+
+def _terms(described: Description, component: object) -> Iterator[tuple[str, Any]]:
+    own = {key: value for key, value in described.get("class", {}).items() if "@code" not in str(value)}
+    for term, value in (own | described).items():
+        if term == "tags" and isinstance(value, list) and all(isinstance(pair, list) for pair in value):
+            value = [f"{pair[0]}: {pair[-1]}" for pair in value]
+        elif isinstance(value, dict) and value.get("@") in _TABLES:
+            caption = repr(getattr(component, term))[1:-1] if component else value["@"]
+            value = f"{caption}; digest {fingerprint(value)[:8]}"
+        if term not in ("name", "class") and not term.startswith("@") and _value(value) is not None:
+            yield term.replace("_", " ").strip(), _value(value)
+
+
+def add_assumptions(sheet: Section, results: Results) -> None:
+    rows: list[tuple[Any, ...]] = []
+    if (model := results.description) is not None:
+        rows.append(("model", "horizon, in years", model["horizon"]))
+        rows += [("", "start", model["start"])] * (model["start"] is not None)
+        rows.append(("", "fingerprint", fingerprint(model)))
+        for name, described in model["components"].items():
+            rows.append((name, "type", described["@"]))
+            rows += [("", *term) for term in _terms(described, results.model and results.model[name])]
+    run = {"realizations": len(results), "seed": str(results.seed), "sampling": results.sampling, **results.versions}
+    reports = {name: column.description for name, column in results.columns.items()}
+    for part, entries in (("reports", reports), ("run", run)):
+        rows += [("" if at else part, *entry) for at, entry in enumerate(entries.items())]
+    sheet.table(["part", "term", "value"], rows, labels=3)
