@@ -20,6 +20,7 @@ from timeline.guards import WholeRule, positive, refuse, suggest, whole
 from timeline.kernel.sampling import SAMPLINGS
 from timeline.report import Report
 from timeline.run.realization import Realization
+from timeline.run.terms_text import model_html, model_text
 from timeline.terms.calendar import Calendar, Moment, check_moment
 from timeline.terms.catalogue import Catalogue
 from timeline.terms.declaration import Declaration, Output
@@ -166,6 +167,7 @@ class Model:
         return run_batch(sketches, Options(workers, progress, checkpoint, self_check))
 
     def __repr__(self) -> str:
-        start = "" if self.start is None else f", start='{self.start.date()}'"
-        listing = "".join(f"    {component!r},\n" for component in self.components)
-        return f"Model([\n{listing}], horizon={self.horizon:g}{start})"
+        return model_text(self)
+
+    def _repr_html_(self) -> str:
+        return model_html(self)

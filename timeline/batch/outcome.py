@@ -65,3 +65,6 @@ class Outcome(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self):,} realizations, seed {self.seed}: {', '.join(self.columns)}>"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()  # type: ignore[operator,no-any-return]

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from timeline.run.printing import table
+from timeline.run.printing import Listing, counted, ends
+
+MOST_ROWS = 200
 
 
 def figure(value: Any) -> str:
@@ -27,12 +29,19 @@ class Table(pd.DataFrame):
         self.attrs["notes"] = list(dict.fromkeys(notes))
         return self
 
-    def __repr__(self) -> str:
-        if len(self) > 200:
-            return "\n".join([repr(pd.DataFrame(self)), *self.attrs.get("notes", ())])
+    def _listing(self) -> Listing:
         header = [str(name or "") for name in self.index.names] + [str(column) for column in self.columns]
+        places, hidden = ends(range(len(self)), MOST_ROWS)
+        kept = self.iloc[places]
         rows = [
             [*map(str, label if isinstance(self.index, pd.MultiIndex) else [label]), *map(figure, row)]
-            for label, row in zip(self.index, self.itertuples(index=False), strict=True)
+            for label, row in zip(kept.index, kept.astype(object).to_numpy(), strict=True)
         ]
-        return "\n".join([table(header, rows, set(header[self.index.nlevels :])), *self.attrs.get("notes", ())])
+        gap = counted(hidden, "more row") if hidden else ""
+        return Listing(header, rows, header, self.index.nlevels, gap, notes=self.attrs.get("notes", ()))
+
+    def __repr__(self) -> str:
+        return self._listing().text()
+
+    def _repr_html_(self) -> str:
+        return self._listing().html()

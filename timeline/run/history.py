@@ -8,7 +8,7 @@ from timeline.guards import is_number, refuse
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.tally import Tally
 from timeline.report import Measure
-from timeline.run.printing import event_table, explanation
+from timeline.run.printing import counted, event_listing, event_table, explanation
 from timeline.terms.calendar import Moment
 from timeline.terms.selection import Names, Select, TagChoices
 from timeline.terms.window import check_window, resolve_window
@@ -137,3 +137,7 @@ class History(Sequence[Event]):
 
     def __repr__(self) -> str:
         return event_table(self._events, self.model.calendar)
+
+    def _repr_html_(self) -> str:
+        caption = f"{counted(len(self), 'event')} of realization {self.realization}, seed {self.seed}"
+        return event_listing(self._events, self.model.calendar, caption=caption).html()

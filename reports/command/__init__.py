@@ -1,0 +1,1 @@
+"""The `timeline` command: simulate, step through and replay the model in a Python file."""
