@@ -156,7 +156,10 @@ class Stepper:
             self._move(lambda run: run.run_to(time))
         else:
             code, source = self._selection(argument)
+            count = len(self._run.history)
             self._move(lambda run: run.run_to_next(code, source=source))
+            if not self._run.history[count:].select(code, source=source):
+                print("No such event came.")
 
     def _back(self) -> None:
         if not self._moves:

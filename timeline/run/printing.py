@@ -137,7 +137,9 @@ def event_listing(
 ) -> Listing:
     kept, hidden = ends(events, most)
     rows = [_event_row(event, calendar) for event in kept]
-    return Listing(_EVENT_HEADER, rows, _EVENT_FIGURES, gap=counted(hidden, "more event") * (hidden > 0), caption=caption)
+    return Listing(
+        _EVENT_HEADER, rows, _EVENT_FIGURES, gap=counted(hidden, "more event") * (hidden > 0), caption=caption
+    )
 
 
 def event_table(events: Sequence[Event], calendar: Calendar, most: int | None = MOST_ROWS) -> str:

@@ -1,6 +1,7 @@
 """A model's terms as they might have been typed: defaults are left out, and long tables cut short."""
 
 import math
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from itertools import islice
@@ -10,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from timeline import codes
 from timeline.door.component import Component
 from timeline.run.printing import Listing, counted
+from timeline.terms.selection import Select
 
 if TYPE_CHECKING:
     from timeline.model import Model
@@ -21,11 +24,15 @@ LONGEST = 200  # characters of another library's repr
 DEEPEST = 8
 WIDTH = 116
 
+_NAMED_LEVEL = (codes.EXPOSURE, codes.INDEX, codes.INTEREST_RATE)  # what a bare name stands for, as in `by="cars"`
+_QUOTED_OR_LARGE = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])([1-9]\d{4,})(?!\w)""")
+
 
 def terms_of(value: object) -> dict[str, Any]:
     """What a component, or a part of one, was given. Its name is left out, as is any term at its default."""
     if attrs.has(type(value)):
         fields = [each for each in attrs.fields(type(value)) if each.init and each.repr]
+        fields.sort(key=lambda each: (each.default is not attrs.NOTHING, each.name in ("clauses", "tags")))
         terms = {each.alias: getattr(value, each.name) for each in fields if not _is_default(value, each)}
     else:
         terms = {name: term for name, term in getattr(value, "__dict__", {}).items() if not name.startswith("_")}
@@ -43,11 +50,8 @@ def _is_default(owner: object, term: Any) -> bool:
         default = default.factory(owner) if default.takes_self else default.factory()
     if term.name == "tags" and isinstance(value, tuple):
         return not value
-    return value is default or (isinstance(value, str | int | float | tuple) and _equal(value, default))
-
-
-def _equal(value: object, default: object) -> bool:
-    return isinstance(default, str | int | float | tuple) and value == default
+    plain = str | int | float | tuple  # an array has no one answer to ==
+    return value is default or (isinstance(value, plain) and isinstance(default, plain) and value == default)
 
 
 def written(value: Any, thousands: str = ",", depth: int = 0) -> str:
@@ -73,9 +77,12 @@ def written(value: Any, thousands: str = ",", depth: int = 0) -> str:
         return _cut("[]", [part(each) for each in value[:MOST_ITEMS]], len(value))
     if isinstance(value, Component) or _has_generated_repr(value):
         return f"{type(value).__name__}({', '.join(_arguments(value, thousands, depth + 1))})"
+    if isinstance(value, Select) and len(value.sources) == 1 and value == Select(_NAMED_LEVEL, source=value.sources):
+        return repr(value.sources[0])
     if hasattr(value, "iloc"):
         return f"<{type(value).__name__} of {counted(len(value), 'row')}>"
     text = repr(value) if isinstance(value, str) else " ".join(repr(value).split())
+    text = _QUOTED_OR_LARGE.sub(lambda found: format(int(found[1]), thousands) if found[1] else found[0], text)
     return text if len(text) <= LONGEST else text[:LONGEST] + "..."
 
 
