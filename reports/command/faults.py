@@ -57,6 +57,7 @@ def _users_lines(error: BaseException) -> list[str]:
 
 
 def _place(file: str, line: int, function: str) -> str:
+    linecache.checkcache(file)
     within = "" if function == "<module>" else f", in {function}"
     return f"  {file}, line {line}{within}\n    {linecache.getline(file, line).strip()}".rstrip()
 

@@ -4,15 +4,17 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-import reports
+from reports.export.loss_tables import write_year_loss_table
+from reports.export.workbook import write_workbook
+from reports.page.writing import write_page
 from timeline import ModelError, Results
 from timeline.guards import import_extra
 
 WRITERS: dict[str, Callable[[Results, str, str], object]] = {
     ".parquet": lambda results, path, title: results.save(path),
-    ".csv": lambda results, path, title: reports.write_year_loss_table(results, path),
-    ".xlsx": lambda results, path, title: reports.write_workbook(results, path),
-    ".html": lambda results, path, title: reports.write_page(results, path, title=title),
+    ".csv": lambda results, path, title: write_year_loss_table(results, path),
+    ".xlsx": lambda results, path, title: write_workbook(results, path),
+    ".html": lambda results, path, title: write_page(results, path, title=title),
 }
 _EXTRAS = {".xlsx": [("openpyxl", "files")], ".html": [("jinja2", "plots"), ("matplotlib", "plots")]}
 

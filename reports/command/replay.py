@@ -83,5 +83,5 @@ def _verify(file: ModelFile, results: Results, history: History, saved: dict[str
         if not (math.isclose(value, then, rel_tol=1e-9, abs_tol=1e-9) or (math.isnan(value) and math.isnan(then))):
             raise ModelError(
                 f"the replay does not match the saved results: {label!r} was {then!r} in realization "
-                f"{history.realization}, and is now {value!r}. The report, or something that the model reads, has changed"
+                f"{history.realization}, and is now {value!r}. The report, or what the model reads, has changed"
             )

@@ -1,5 +1,7 @@
 """Running a realization to a time or an event, and reading a component's state on the way."""
 
+from itertools import pairwise
+
 import pytest
 
 from contracts import ExcessOfLoss
@@ -47,7 +49,7 @@ BUSY = Model(
 def test_running_to_times_cuts_the_history_there_and_changes_nothing(index):
     whole, run = BUSY.realize(1, index).finish(), BUSY.realize(1, index)
     times = [0, 0.1, 0.12, 0.3, 1, 1, 1.99, 2, 2.5, 9]
-    for opens, closes in zip(times, times[1:], strict=False):
+    for opens, closes in pairwise(times):
         assert run.run_to(closes) == [event for event in whole if opens <= event.time < closes]
         assert run.now == closes
         assert all(entry.time >= closes and entry.source for entry in run.schedule)

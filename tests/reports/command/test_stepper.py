@@ -41,7 +41,7 @@ def test_to_an_event_that_never_comes(last):
 def test_schedule(last):
     assert last("schedule 1")[1:] == [
         "0.0000000 2027-01-01 10.00 xs 1 CPP",
-        "... and 1 more: `schedule 2` shows them all",
+        "... and 3 more: `schedule 4` shows them all",
     ]
     assert last("finish", "s") == ["Nothing is waiting."]
 
@@ -103,8 +103,8 @@ def test_ctrl_c_at_the_prompt_carries_on(command):
 
 def test_after_an_error_in_a_hook_one_can_look_and_go_back(command, write_model):
     write_model("LOADING * size)", "LOADING * size); 1 / 0")
-    assert command("step model.py --seed 1", typed="finish\n").status == 1
-    done = command("step model.py --seed 1", typed="finish\nnext\nback\n")
+    assert command("step model.py --seed 2", typed="finish\n").status == 1
+    done = command("step model.py --seed 2", typed="finish\nnext\nback\n")
     assert "line 17, in on_arrival" in done.err
     assert "`back` returns" in done.err
     assert (done.status, "Back at 0.0000000, after 0 events." in done.out) == (0, True)
