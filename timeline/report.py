@@ -52,7 +52,12 @@ class Report(ABC):
 
     def evaluate(self, history: "History") -> Any:
         """Its value on one history: a float, or a pandas Series if it has cells."""
-        return self.read(history.model, history.tally)
+        value = self.read(history.model, history.tally)
+        if isinstance(value, float):
+            return value
+        from timeline.batch.table import Figures
+
+        return Figures(value)
 
     def read(self, model: "Model", tally_of: Callable[["Measure"], Tally], now: float | None = None) -> Any:
         """Its value from the present state of its measures' tallies: at the end, or in mid-run at `now`."""

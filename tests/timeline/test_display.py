@@ -81,6 +81,13 @@ def test_results_and_tables_show_money_and_their_notes():
     assert "1,284,568" in rows(risk_measures(results, NAME, levels=[0.5]))[1]
 
 
+def test_a_split_report_shows_money_and_is_still_a_series():
+    by_quarter = Total("DPL", by=["code", "quarter"]).evaluate(MODEL.realize(1).finish())
+    assert ["DPL", "2027Q2", "1,234,568"] in rows(by_quarter)
+    assert "1,234,568" in repr(by_quarter)
+    assert by_quarter.unstack().loc["DPL", "2027Q3"] == 50_000
+
+
 def test_long_tables_lose_their_middle_and_say_so():
     history = Model([FixedLosses("a", np.arange(500) / 500, np.ones(500))]).realize(1).finish()
     shown = rows(history)

@@ -45,3 +45,13 @@ class Table(pd.DataFrame):
 
     def _repr_html_(self) -> str:
         return self._listing().html()
+
+
+class Figures(pd.Series):  # type: ignore[type-arg]
+    """A split report's values on one history, shown like a `Table`. Anything derived from it is a plain Series."""
+
+    def __repr__(self) -> str:
+        return repr(Table({"value": self}))
+
+    def _repr_html_(self) -> str:
+        return Table({"value": self})._repr_html_()
