@@ -82,11 +82,10 @@ class Section:
     """It takes `table` and `notes` as a sheet of the workbook does, so that one piece of code fills both."""
 
     title: str
-    parts: list[Grid | Picture] = Factory(list)
-    remarks: list[str] = Factory(list)
+    parts: list[Grid | Picture | str] = Factory(list)
 
     def notes(self, notes: Iterable[str]) -> None:
-        self.remarks = list(dict.fromkeys([*self.remarks, *notes]))
+        self.parts += [note.replace("; se is a standard", "; ± is a standard") for note in dict.fromkeys(notes)]
 
     def table(
         self, header: Sequence[Any], rows: Iterable[Sequence[Any]], labels: int = 1, exact: bool = False, fold: str = ""
@@ -116,4 +115,4 @@ class Section:
 def _cell(text: str, error: str = "0", low: str = "", high: str = "") -> Cell:
     if text == "n/a" or (not low and error in ("0", "0%", "n/a")):
         return Cell(text)
-    return Cell(text, f"{low} to {high}" if low else f"± {error}")
+    return Cell(text, f"{low} to {high}".replace("unlimited", "∞") if low else f"± {error}")

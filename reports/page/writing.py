@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from reports.export.workbook import _assumptions as add_assumptions
-from reports.export.workbook import _layers as add_layers
+from reports.export.contents import add_assumptions, add_layers
 from reports.page.sections import Section, picture
 from reports.page.years import explorer_data, usual_years
 from reports.plots.batch import plot_convergence, plot_distribution, plot_exceedance, plot_surplus
@@ -144,6 +143,7 @@ def _summary(results: Results) -> Section:
     split = [name for name, column in results.columns.items() if column.cells is not None]
     if (plain := ~np.isin(owners, split)).any():
         section.frame(table[plain].rename_axis("report"))
+    section.notes(["± is a standard error. Quantiles and TVaR are of the upper tail.", *table.attrs["notes"][1:]])
     for name in split:
         statement = None
         if name in _named(results, "IncomeStatement"):
@@ -152,7 +152,6 @@ def _summary(results: Results) -> Section:
                 section.frame(statement, fold=f"{name}: the mean statement")
         if statement is None and (name not in _named(results, "LayerTotals") or results.model is None):
             section.frame(table[owners == name].rename_axis("report"), fold=f"{name}, part by part")
-    section.notes(["± is a standard error. Quantiles and TVaR are of the upper tail.", *table.attrs["notes"][1:]])
     return section
 
 
@@ -202,7 +201,6 @@ def _layers(results: Results) -> Section:
         section.parts.append(picture(partial(plot_tower, model), tower_size(model)))
     with _or_say_why(section, "figures"):
         add_layers(section, results, _named(results, "LayerTotals"))
-    section.remarks = [note.replace("se is a standard", "± is a standard") for note in section.remarks]
     return section
 
 

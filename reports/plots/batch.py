@@ -50,7 +50,7 @@ def plot_distribution(results: Results, names: Key | Iterable[Key], *, ax: "Axes
     canvas.as_percentages(ax.yaxis)
     if edges[1] - edges[0] == 1:
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-    ax.set_ylabel("Probability")
+    ax.set(xlabel=literal(", ".join(draws.label for draws in samples)), ylabel="Probability")
     canvas.heading(
         ax, "Distribution", f"{_run(results)}, in classes of {brief(edges[1] - edges[0])}; dashes mark means"
     )
@@ -89,7 +89,7 @@ def plot_exceedance(
 ) -> "Axes":
     """The loss at each return period up to the `longest`, with its interval: `["gross", "net"]`, say.
 
-    The figures are those of `return_periods`, and a curve ends where the realizations no longer show it.
+    The figures are those of `return_periods`, and a curve ends where too few years lie beyond to bound it.
     """
     batch = Batch("plot_exceedance", results, confidence)
     longest = _longest.check(batch.owner, "longest", longest)
@@ -103,6 +103,8 @@ def plot_exceedance(
     ax.set_xscale("log")
     bands = []
     for number, (label, curve) in enumerate(table.groupby(level=0, sort=False)):
+        if (bounded := np.isfinite(curve["loss high"])).sum() > 1:
+            curve = curve[bounded]
         years, loss = curve.index.get_level_values(1).to_numpy(float), curve["loss"].to_numpy()
         marked = np.flatnonzero(years == 200).tolist()
         text = literal(label) + "".join(f": {brief(loss[at])} at 1 in 200" for at in marked)
@@ -186,7 +188,9 @@ def plot_convergence(
     ax.plot(sizes, table[statistic].to_numpy(), color=colour(0), marker="o", markersize=4)
     ax.axhline(last[statistic], color=GREY, linestyle="--", linewidth=0.8)
     _shade(ax, [(sizes, table["low"].to_numpy(), table["high"].to_numpy(), colour(0))])
-    canvas.as_logarithmic(ax.xaxis, sizes[0], sizes[-1])
+    ticks = sizes[:: -(len(sizes) // 7 + 1)]
+    ax.set_xticks(ticks, [f"{size:,.0f}" for size in ticks])
+    ax.set_xticks([], minor=True)
     canvas.as_amounts(ax.yaxis)
     measure = statistic if level is None else f"{'lower ' * (tail == 'lower')}{statistic} {percent(level)}"
     ax.set(xlabel="Realizations", ylabel=measure[0].upper() + measure[1:])

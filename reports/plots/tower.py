@@ -21,6 +21,7 @@ WIDTH = 0.74  # of the room that a tower has; the rest is for its amounts
 ROW = 1.3  # the height of a row, where that of a tower is 1
 THINNEST = 0.16  # of a tower, so that a layer's terms fit inside it
 LOSS_RATIO, PROPORTIONAL = "annual loss ratio", "share of each loss"
+BASES = (PROPORTIONAL, "sum insured", "each risk", "each occurrence", "on a trigger", "annual total", LOSS_RATIO)
 
 
 @frozen
@@ -49,7 +50,7 @@ class _Layer:
                 more.append(f"{len(rates) or 'no'} reinstatement{'s' * (len(rates) != 1)}")
             more += [f"AAD {brief(limits.aggregate_retention, 9)}"] * bool(limits.aggregate_retention)
             more += [f"AAL {brief(limits.aggregate_limit, 9)}"] * (terms.aggregate_limit is not None)
-        return [first, *textwrap.wrap(", ".join(each.replace(" ", "\xa0") for each in more), 30)]
+        return [first, *textwrap.wrap(", ".join(each.replace(" ", "\xa0") for each in more), 26)]
 
 
 def _layer(terms: Any) -> _Layer:
@@ -68,7 +69,7 @@ def _layer(terms: Any) -> _Layer:
 
 
 def _covered(selection: Select) -> str:
-    tags = [f"{key} {' or '.join(sorted(map(str, values)))}" for key, values in selection.tags]
+    tags = [f"{key}: {' or '.join(sorted(map(str, values)))}" for key, values in selection.tags]
     return ", ".join([*selection.sources, *tags])
 
 
@@ -76,7 +77,7 @@ def towers(model: Model) -> list[list[_Layer]]:
     """Layers stand on one another where they look at the same loss in the same way, and do not overlap."""
     layers = [_layer(each) for each in model.components if hasattr(each, "limits") and hasattr(each, "annual_limit")]
     stacks: dict[Any, list[list[_Layer]]] = {}
-    for layer in sorted(layers, key=lambda layer: (len(layer.terms.inuring), layer.bottom)):
+    for layer in sorted(layers, key=lambda layer: (len(layer.terms.inuring), BASES.index(layer.basis), layer.bottom)):
         alike = stacks.setdefault((layer.terms.covered, layer.basis, frozenset(layer.terms.inuring)), [])
         below = next((stack for stack in alike if stack[-1].top <= layer.bottom * (1 + 1e-12)), None)
         if below is None:
@@ -93,7 +94,7 @@ def contracts_of(model: Model) -> list[Any]:
 
 def tower_size(model: Model) -> tuple[float, float]:
     stacks = towers(model)
-    height = max([3.6, *(0.75 * (len(stack) + 2) for stack in stacks)])
+    height = max([4.0, *(0.85 * (len(stack) + 2) for stack in stacks)])
     return max(2.45 * min(len(stacks), ACROSS), 4.6), 0.7 + height * math.ceil(len(stacks) / ACROSS)
 
 
@@ -135,7 +136,8 @@ def _draw(ax: "Axes", stack: list[_Layer], left: float, floor: float, first_colo
     middle = left + WIDTH / 2
     ax.bar(left, 1, WIDTH, floor, align="edge", color=PALE, alpha=0.3)
     for edge, at in height.items():
-        ax.text(left - 0.02, floor + at, lowest.shown(edge), ha="right", va="center", fontsize=8.5, color=GREY)
+        amount = lowest.shown(edge) if edge < math.inf else "∞"
+        ax.text(left - 0.02, floor + at, amount, ha="right", va="center", fontsize=8.5, color=GREY)
     for number, layer in enumerate(stack, first_colour):
         low, high = (floor + height[float(f"{end:.12g}")] for end in (layer.bottom, layer.top))
         name = literal(layer.terms.name, 24)

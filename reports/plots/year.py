@@ -53,8 +53,8 @@ def _bars(history: History) -> list[_Bar]:
     return list(bars.values())
 
 
-def _uses(history: History, terms: Any, years: int) -> list[list[tuple[float, float]]]:
-    """For each contract year, when each claim occurred and how much limit it used, at 100% and before any index."""
+def _uses(history: History, terms: Any, years: int) -> list[dict[float, float]]:
+    """For each contract year, the limit used by the losses that occurred at each time, at 100% and before any index."""
     included = any(getattr(clause, "treatment", None) == "included" for clause in terms.clauses)
     ceded: dict[tuple[int, int], float] = defaultdict(float)
     latest = {}
@@ -65,9 +65,9 @@ def _uses(history: History, terms: Any, years: int) -> list[list[tuple[float, fl
             key = event.details.get("contract_year", 1) - 1, event.id if event.claim is None else event.claim.id
             ceded[key] += event.amount / terms.share
             latest[key] = event
-    uses: list[list[tuple[float, float]]] = [[] for _ in range(years)]
+    uses: list[dict[float, float]] = [defaultdict(float) for _ in range(years)]
     for key, event in latest.items():
-        uses[min(key[0], years - 1)].append((_head(event)[1], ceded[key] / event.details.get("index_factor", 1.0)))
+        uses[min(key[0], years - 1)][_head(event)[1]] += ceded[key] / event.details.get("index_factor", 1.0)
     return uses
 
 
@@ -86,7 +86,7 @@ def _limit_left(history: History, terms: Any) -> Iterator[tuple[float, float]]:
         if not full:
             continue
         yield time, left / full
-        for occurred, used in sorted(uses):
+        for occurred, used in sorted(uses.items()):
             time, left, in_term = max(time, occurred), left - used, in_term - used
             yield time, left / full
         yield max(time, min(grid[year + 1], end)), left / full
@@ -125,14 +125,14 @@ def plot_year(history: History, *, ax: "Axes | None" = None) -> "Axes":
     gross, ceded = math.fsum(bar.gross for bar in bars), math.fsum(sum(bar.ceded.values()) for bar in bars)
     note = f"Gross {brief(gross)}" + (f", ceded {brief(ceded)}, net {brief(gross - ceded)}" if names else "")
     note += f"; the largest {MOST_BARS:,} of {len(bars):,} losses are drawn" if len(bars) > MOST_BARS else ""
-    title = f"{'Year' if model.horizon == 1 else 'Realization'} {history.realization:,}, loss by loss"
+    title = f"{'Simulated year' if model.horizon == 1 else 'Realization'} {history.realization:,}, loss by loss"
     canvas.heading(ax, title, note)
     return ax
 
 
 def _draw_bars(ax: "Axes", bars: list[_Bar], names: list[str]) -> None:
     drawn = sorted(bars, key=lambda bar: -max(abs(bar.gross), sum(bar.ceded.values())))[:MOST_BARS]
-    times, width = np.array([bar.time for bar in drawn]), 6 if len(bars) <= 40 else 3 if len(bars) <= 400 else 1.5
+    times, width = np.array([bar.time for bar in drawn]), 4 if len(bars) <= 60 else 2.5 if len(bars) <= 400 else 1.5
     # A bond can pay more than was lost.
     top = np.array([max(bar.gross - sum(bar.ceded.values()), min(bar.gross, 0.0)) for bar in drawn])
     ax.vlines(times, 0, top, color=PALE if names else GREY, linewidth=width, label="retained")
