@@ -62,7 +62,7 @@ class AnnualCounts(Frequency):
         return np.polynomial.Laguerre([float(weight) for weight in weights])
 
     def _table(self, length: int) -> Array:
-        return np.diff(self.counts.cdf(np.arange(-1.0, length)))
+        return np.asarray(self.counts.pmf(np.arange(length)))
 
     def _count_mean(self, time: float) -> float:
         return float(self.counts.mean * time)

@@ -118,7 +118,7 @@ class Contagion(Frequency):
             rates[count] = self._rate_after(count)
             if not rates[count]:  # no later count can be reached, so its rate need make no sense
                 break
-        return np.maximum(expm(time * (np.diag(rates[:-1], -1) - np.diag(rates)))[:, 0], 0.0)  # type: ignore[no-any-return]
+        return np.maximum(expm(time * (np.diag(rates[:-1], -1) - np.diag(rates)))[:, 0], 0.0)
 
     def _whole_table(self, time: float) -> Array:
         states = 32

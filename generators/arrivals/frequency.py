@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 
 from attrs import field, frozen
 
-from generators.arrivals.levels import function, selection
+from generators.arrivals.levels import check_level, function, selection
 from generators.arrivals.running import Arrivals, Factor, FollowingArrivals
 from generators.distributions.base import Uncertain, parameter, running_parameter
-from timeline import Model, Select
+from timeline import Model, Select, codes
 from timeline.errors import ModelError
 from timeline.guards import label, non_negative, whole
 from timeline.kernel.process import Process
@@ -51,8 +51,11 @@ class Frequency(ABC):
         """The events that it depends on."""
         return ()
 
-    def check_in(self, model: Model, owner: object) -> None:  # noqa: B027  (most fit any model)
+    def check_in(self, model: Model, owner: object) -> None:
         """Refuse terms that do not fit the model."""
+        for events in self.listens():
+            if events.codes and codes.LEVELS.issuperset(events.codes):
+                check_level(model, owner, "its frequency", events)
 
     def expected_count(self, time: Moment = 1, model: Setting = None) -> float:
         process, elapsed = self._unwarped(time, model)

@@ -42,9 +42,9 @@ def function(of: str) -> Callable[[object, Any, Any], None]:
 
 def check_level(model: Model, owner: object, term: str, events: Select) -> None:
     """The latest of two interleaved series is neither."""
-    sources = sorted({entry.source for entry in model.catalogue.require(events, owner, term)})
-    if len(sources) > 1:
-        refuse(owner, term, "select the events of one source", events, f" (it matches {sources})")
+    series = sorted({(entry.source, entry.output.code) for entry in model.catalogue.require(events, owner, term)})
+    if len(series) > 1:
+        refuse(owner, term, "select one code of one source", events, f" (it matches {series})")
 
 
 def series_of(port: Port, events: Select) -> Series:

@@ -15,7 +15,7 @@ from generators.arrivals.dependent import Triggered
 from generators.arrivals.frequency import Driver, Follows, Frequency, Intensity, Setting, calendar_of
 from generators.arrivals.levels import annual_change, function, selection
 from generators.arrivals.shapes import season_weights, tabulate
-from generators.distributions.base import Uncertain, parameter, running_parameter
+from generators.distributions.base import Uncertain, bounds, parameter, running_parameter
 from generators.distributions.counts import Poisson
 from timeline import Model, Select
 from timeline.guards import WholeRule, is_number, listed, non_negative, positive, refuse
@@ -58,6 +58,10 @@ class Modulated(Frequency):
         return tuple(driver.events for driver in self.factors().drivers)
 
     def check_in(self, model: Model, owner: object) -> None:
+        super().check_in(model, owner)
+        for trend in self.factors().trends:
+            if math.log1p(min(max(bounds(trend)[1], 0), 1)) * model.horizon > 230:
+                refuse(owner, "its trend", "grow less than 1e100-fold by the horizon", trend)
         self._table(self.factors(), model.horizon, model)
 
     def arrivals(self, port: Port, process: Process) -> running.Arrivals:

@@ -14,7 +14,7 @@ from generators.arrivals.levels import check_level, level, series_of
 from generators.arrivals.shapes import season_weights, tabulate
 from generators.business.exposure import period_starts
 from generators.business.running import BulkAmounts, Entry, PremiumAmounts, PremiumEntry
-from generators.claims.life import ClaimSource
+from generators.claims.life import ClaimSource, keywords_last
 from generators.distributions.base import Constant, parameter, running_parameter
 from generators.distributions.samplers import Sampler
 from generators.distributions.sizes import Gamma, Lognormal, Normal
@@ -54,7 +54,7 @@ class AnnualAmount(Component):
         @cache
         def sampler(share: float) -> Sampler:
             law = LAWS[self.law].from_mean(share, self.cv / math.sqrt(share)) if self.cv else Constant(share)
-            return law.sampler()  # type: ignore[no-any-return]
+            return law.sampler()
 
         table = tabulate(self, model.horizon, model.calendar, self.shape)
         spans = pairwise([*period_starts(self, model, self.every, model.horizon), model.horizon])
@@ -65,7 +65,7 @@ class AnnualAmount(Component):
         return None if self.exposure is None else series_of(port, self.exposure)
 
 
-@frozen
+@frozen(field_transformer=keywords_last)
 class BulkLosses(AnnualAmount, ClaimSource):
     """The many small losses of a line, as one claim in the middle of `every` period (Kreps 5.4).
 
@@ -106,6 +106,7 @@ class Premiums(AnnualAmount):
             refuse(self, "term", "be given, for unearned premium to be earned over", self.term)
 
     def declare(self, model: Model) -> Declaration:
+        period_starts(self, model, self.every, model.horizon + self.term)
         spends = self.expense_ratio != 0 or self.fixed_expenses != 0
         emitted = [codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM] + [codes.UNDERWRITING_EXPENSE] * spends
         return Declaration(tuple(Output(code, tags=self.tags, inherits=False) for code in emitted))

@@ -12,17 +12,17 @@ from timeline import Component, Model, Output, codes
 from timeline.guards import Rule, non_negative, refuse, text
 from timeline.kernel.process import Process
 from timeline.run.port import Port
-from timeline.terms.calendar import Period, period
+from timeline.terms.calendar import MONTHS_IN, Period, period
 from timeline.terms.declaration import Declaration
 from timeline.terms.selection import tagset
 
-MOST_PERIODS = 1_000_000
+MOST_PERIODS = 100_000
 _correlation = Rule("be between -1 and 1", lambda value: -1 <= value <= 1)
 
 
 def period_starts(owner: object, model: Model, every: Period, end: float) -> list[float]:
-    if not isinstance(every, str) and end / every > MOST_PERIODS:
-        refuse(owner, "every", f"give at most {MOST_PERIODS:,} periods", every)
+    if end / (MONTHS_IN[every] / 12 if isinstance(every, str) else every) > MOST_PERIODS:
+        refuse(owner, "every", f"give at most {MOST_PERIODS:,} periods in {end:g} years", every)
     return model.calendar.every(every, 0.0, owner).before(end)
 
 

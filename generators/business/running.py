@@ -52,7 +52,7 @@ class Periodic(Process):
         self._entries = entries  # kept, so that a long chain is not freed by recursion
         for entry in reversed(entries):
             self._put_first(entry)
-        self._next = self._first
+        self._next: Entry | None = None
 
     def _put_first(self, entry: Entry) -> None:
         entry.following = self._first

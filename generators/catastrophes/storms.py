@@ -6,6 +6,7 @@ from typing import Any
 from attrs import field, frozen
 from attrs.validators import optional
 
+from generators.claims.life import keywords_last
 from generators.claims.losses import RandomSource
 from generators.claims.payments import share_distribution
 from generators.claims.sources import Region, Storms
@@ -33,7 +34,7 @@ def _regions(instance: object, attribute: Any, value: Any) -> None:
     object.__setattr__(instance, attribute.name, checked)
 
 
-@frozen
+@frozen(field_transformer=keywords_last)
 class Catastrophes(RandomSource):
     """Each is a CAT event, a loss in each of its `regions`, tagged with the region's name, and an END event.
 
@@ -49,7 +50,7 @@ class Catastrophes(RandomSource):
         kw_only=True,
         validator=optional(instance_of(Copula, "a copula, such as Gumbel(rank_correlation=0.6)")),
     )
-    duration: Distribution = field(default=0.0, kw_only=True, validator=non_negative_distribution)
+    duration: Any = field(default=0.0, kw_only=True, validator=non_negative_distribution)
     intensity: Any = field(default=None, kw_only=True, validator=optional(distribution))
     market_share: Distribution | None = field(default=None, kw_only=True, validator=optional(share_distribution))
 

@@ -252,7 +252,7 @@ class Revisions(ReservedClause):
     stage = Stage.RESERVES
 
     factor: Distribution = field(validator=non_negative_distribution)
-    gap: Distribution = field(default=1.0, validator=non_negative_distribution)
+    gap: Any = field(default=1.0, validator=non_negative_distribution)
 
     def __attrs_post_init__(self) -> None:
         if self.gap.support[1] <= 0:
@@ -272,7 +272,7 @@ class Salvage(Clause):
     stage = Stage.SALVAGE
 
     share: Distribution = field(validator=share_distribution)
-    delay: Distribution = field(default=0.0, validator=non_negative_distribution)
+    delay: Any = field(default=0.0, validator=non_negative_distribution)
     probability: Any = field(default=1.0, kw_only=True, validator=parameter(fraction))
 
     def planner(self, port: Port, stream: Stream) -> Planner:

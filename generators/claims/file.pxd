@@ -13,7 +13,7 @@ from timeline.kernel.stream cimport Stream
 from timeline.kernel.tally cimport Series
 
 cdef double CLOSED, UNCAPPED, UNKNOWN, ROUNDING
-cdef int IN_FLOW, RUNS_OFF, PAY, BILL, REVISE, CLOSE, RECOVER
+cdef int IN_FLOW, RUNS_OFF, MOST_SPARES, PAY, BILL, REVISE, CLOSE, RECOVER
 
 cdef class ClaimFile
 
@@ -62,15 +62,18 @@ cdef class Handling(Settlement):
     cdef Clock clock
     cdef bint whole
     cdef Planner planners
-    cdef list _spare
+    cdef ClaimFile _spare
+    cdef int _spares
 
     cdef _put_first(self, Planner planner)
     cpdef open(self, double size)
-    @cython.locals(file=ClaimFile, planner=Planner, time=double)
+    @cython.locals(paid=Channel, file=ClaimFile, planner=Planner, time=double)
     cdef open_claim(self, double size, Event cause, double policy_limit, double policy_inception)
+    cdef void put_away(self, ClaimFile file) noexcept
 
 
 cdef class ClaimFile(Alarm):
+    cdef ClaimFile next_spare
     cdef Handling handling
     cdef Clock clock
     cdef Books books

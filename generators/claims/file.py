@@ -27,6 +27,7 @@ IN_FLOW = Phase.FLOW.value
 RUNS_OFF = Reach.RUN_OFF.value
 # A reserve that would move by less than this share of the claim has not moved: the difference is rounding.
 ROUNDING = 1e-12
+MOST_SPARES = 1024  # a longer chain would be freed by too deep a recursion
 
 PAY = 0  # a share of the loss that is unpaid
 BILL = 1  # a share of the expense that is unpaid
@@ -132,7 +133,8 @@ class Handling(Settlement):
         self.planners: Planner | None = None
         for planner in reversed(planners):
             self._put_first(planner)
-        self._spare: list[ClaimFile] = []  # closed files, to be used again
+        self._spare: ClaimFile | None = None  # the head of a chain of closed files, to be used again
+        self._spares = 0
 
     def _put_first(self, planner: Planner) -> None:
         planner.following = self.planners
@@ -143,7 +145,18 @@ class Handling(Settlement):
 
     def open_claim(self, size: float, cause: Event | None, policy_limit: float, policy_inception: float) -> None:
         """A claim occurs now. What is not known of its policy is NaN."""
-        file = self._spare.pop() if self._spare else ClaimFile(self)
+        if self.planners is None:
+            paid = self.paid.under(cause)
+            if not size > paid.watched_above:
+                paid.record(size)
+                return
+        file = self._spare
+        if file is None:
+            file = ClaimFile(self)
+        else:
+            self._spare = file.next_spare
+            file.next_spare = None
+            self._spares -= 1
         file.begin(size, cause, policy_limit, policy_inception)
         planner = self.planners
         while planner is not None:
@@ -153,6 +166,12 @@ class Handling(Settlement):
         if time < CLOSED:
             self.clock.set(file, time)
 
+    def put_away(self, file: "ClaimFile") -> None:
+        if self._spares < MOST_SPARES:
+            file.next_spare = self._spare
+            self._spare = file
+            self._spares += 1
+
 
 class ClaimFile(Alarm):
     """`unpaid` and `unpaid_expense` are before inflation to the day of payment; reserves are as booked."""
@@ -161,11 +180,15 @@ class ClaimFile(Alarm):
         self.handling = handling
         self.clock = self.handling.clock
         self.prepare(self.handling.paid.source, IN_FLOW, RUNS_OFF)
+        self.next_spare: ClaimFile | None = None
+        self.claim: Claim | None = None
+        self.prices: Prices | None = None
+        self.step: Step | None = None
+        self.last_step: Step | None = None
 
     def begin(self, size: float, cause: Event | None, policy_limit: float, policy_inception: float) -> None:
         self.books = self.handling.books.under(cause)
         self.latest = cause
-        self.claim: Claim | None = None
         self.is_open = False
         self.is_watched = self.books.watched()
         self.occurred = self.reported = self.planned_to = self.clock.now
@@ -178,10 +201,7 @@ class ClaimFile(Alarm):
         self.won_below = 0.0
         self.expense_ratio = self.unpaid_expense = self.paid_expense = self.expense_reserve = 0.0
         self.expense_is_inside = self.expense_is_billed = False
-        self.prices: Prices | None = None
         self.deflator = self.price = 1.0
-        self.step: Step | None = None
-        self.last_step: Step | None = None
         self.steps = 0
 
     def pay_after(self, delay: float, share: float) -> None:
@@ -248,8 +268,8 @@ class ClaimFile(Alarm):
             step = self.step = step.following
         if step is not None:
             return step.time
-        self.latest = self.claim = self.last_step = None
-        self.handling._spare.append(self)
+        self.latest = self.claim = self.last_step = self.prices = None
+        self.handling.put_away(self)
         return CLOSED
 
     def preview(self) -> tuple[str | None, float | None, Any]:

@@ -10,7 +10,7 @@ from attrs import field, frozen
 from attrs.validators import optional
 
 from generators.claims.clauses import PolicyLimit, PolicyTerm
-from generators.claims.life import ClaimSource
+from generators.claims.life import ClaimSource, keywords_last
 from generators.claims.sources import ComingLoss, Onset, Script
 from timeline import Model, ModelWarning, Output, Phase, codes
 from timeline.guards import finite, label, listed, positive, refuse, suggest, text
@@ -47,7 +47,7 @@ def _by_label(instance: object, attribute: Any, value: Any) -> None:
     object.__setattr__(instance, attribute.name, pairs)
 
 
-@frozen
+@frozen(field_transformer=keywords_last)
 class FixedLosses(ClaimSource):
     """The same losses in every realization, paid at once or by `payments`. Times may be dates.
 

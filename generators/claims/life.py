@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import field, frozen
+from attrs import Attribute, field, frozen
 from attrs.validators import optional
 
 from generators.claims.clauses import Clause, Expenses, Inflation, PolicyLimit, Revisions, Salvage, ScaledBy
@@ -37,6 +37,11 @@ def _clauses(instance: Any, attribute: Any, value: Any) -> None:
     if not stays_open and any(isinstance(clause, Revisions) for clause in clauses):
         refuse(instance, "payments", "be given, as a claim that is paid at once is never revised", None)
     object.__setattr__(instance, attribute.name, tuple(sorted(clauses, key=_place)))
+
+
+def keywords_last(_: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
+    """So that a component prints as it is typed, with its name before the terms that it inherits."""
+    return sorted(fields, key=lambda each: each.kw_only)
 
 
 @frozen

@@ -5,7 +5,7 @@ from attrs import field, frozen
 from generators.arrivals import counted
 from generators.arrivals.dependent import Triggered
 from generators.arrivals.frequency import Frequency, Intensity
-from generators.claims.life import ClaimSource
+from generators.claims.life import ClaimSource, keywords_last
 from generators.claims.line import Line
 from generators.claims.sources import CausedLine
 from generators.distributions.base import Distribution, distribution
@@ -33,7 +33,7 @@ class RandomSource(ClaimSource):
         return isinstance(self.frequency, Triggered)
 
 
-@frozen
+@frozen(field_transformer=keywords_last)
 class Losses(RandomSource):
     """Claims that arrive at a `frequency`, each with a `severity`.
 

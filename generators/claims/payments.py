@@ -124,7 +124,7 @@ class RandomPayments(Payments):
     further: Distribution = field(validator=count_distribution)
     gap: Distribution = field(validator=non_negative_distribution)
     fraction: Distribution | None = field(default=None, validator=optional(share_distribution))
-    first: Distribution = field(default=0.0, validator=non_negative_distribution)
+    first: Any = field(default=0.0, validator=non_negative_distribution)
 
     def planner(self, port: Port, stream: Stream) -> Planner:
         part = None if self.fraction is None else self.fraction.running(port)
