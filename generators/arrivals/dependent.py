@@ -99,7 +99,7 @@ class Contagion(Frequency):
         from scipy import stats
 
         if not self._is_linear():
-            return float(self._table(count + 1, time)[count])
+            return float(self._table(count + 2, time)[count])
         if not self.per_claim or not self.rate:
             return float(stats.poisson.pmf(count, self.rate * time))
         size = self.rate / self.per_claim
@@ -109,21 +109,27 @@ class Contagion(Frequency):
 
     def _table(self, states: int, time: float) -> Array:
         """The probabilities of the first counts, by solving equation 3.4."""
-        from scipy.linalg import expm
+        from scipy.integrate import odeint
 
         if states > MOST_STATES:
-            self._unknown(f" that reaches past {MOST_STATES:,} arrivals")
+            self._unknown(f" when they can run past {MOST_STATES:,} arrivals")
         rates = np.zeros(states)
         for count in range(states):
             rates[count] = self._rate_after(count)
             if not rates[count]:  # no later count can be reached, so its rate need make no sense
                 break
-        return np.maximum(expm(time * (np.diag(rates[:-1], -1) - np.diag(rates)))[:, 0], 0.0)
+
+        def change(table: Array, _: float) -> Array:
+            return -np.diff(rates * table, prepend=0.0)
+
+        start = np.eye(1, states)[0]
+        solved = odeint(change, start, [0, time], ml=1, mu=0, rtol=1e-11, atol=1e-15, mxstep=100_000)
+        return np.maximum(solved[-1], 0.0)  # type: ignore[no-any-return]
 
     def _whole_table(self, time: float) -> Array:
         states = 32
-        while (table := self._table(states, time)).sum() < 1 - 1e-10:
-            states *= 2
+        while (table := self._table(states, time)).sum() < 1 - 1e-9:
+            states *= 4
         return table
 
 

@@ -22,7 +22,7 @@ from generators.distributions.base import (
     running_parameter,
 )
 from timeline import Model
-from timeline.guards import finite, fraction, non_negative, positive, refuse
+from timeline.guards import fraction, non_negative, positive, refuse
 from timeline.kernel.stream import Stream
 from timeline.run.port import Port
 
@@ -137,7 +137,7 @@ class TimeBySize(Payments):
     """One payment, after `delay * (size / typical_size) ** power`: large claims close later (Kreps 5.11)."""
 
     delay: Distribution = field(validator=non_negative_distribution)
-    power: Any = field(kw_only=True, validator=parameter(finite))
+    power: Any = field(kw_only=True, validator=parameter(non_negative))
     typical_size: float = field(kw_only=True, validator=positive)
 
     def planner(self, port: Port, stream: Stream) -> Planner:

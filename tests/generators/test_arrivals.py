@@ -362,6 +362,7 @@ def in_a_model(frequency):
         (lambda: Model([Losses("a", Seasonal(Exactly(1), months=[9]), 1.0)], 0.5), "above zero at some time"),
         (lambda: Model([Losses("a", Follows(Select("EXP")), 1), Exposure("b"), Exposure("c")]), "of one source"),
         (lambda: Model([Losses("a", Trend(Poisson(1), 1), 1)], 2000), "grow less than"),
+        (lambda: Contagion(lambda n: 1 + n * n).expected_count(3), "past 2,048 arrivals"),
         (lambda: VaryingRate(3), "rate must be a function of time, got 3"),
         (lambda: Seasonal(Poisson(1)), "one of weights and months"),
         (lambda: Seasonal(Poisson(1), [0, 0]), "weights must have one above zero"),
