@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 
 from reports.command.arguments import whole_number
@@ -54,7 +55,7 @@ class Stepper:
     def __init__(self, file: ModelFile, seed: int, index: int, sampling: str, traceback: bool) -> None:
         self._file = file
         self._model = file.model
-        self._begin = lambda: file.model.realize(seed, index, sampling=sampling)
+        self._begin = partial(file.model.realize, seed, index, sampling=sampling)
         self._traceback = traceback
         self._run = self._begin()
         self._moves: list[Move] = []

@@ -47,7 +47,7 @@ class Table(pd.DataFrame):
         return self._listing().html()
 
 
-class Figures(pd.Series):  # type: ignore[type-arg]
+class Figures(pd.Series):
     """A split report's values on one history, shown like a `Table`. Anything derived from it is a plain Series."""
 
     def __repr__(self) -> str:

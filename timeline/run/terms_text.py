@@ -28,7 +28,7 @@ _NAMED_LEVEL = (codes.EXPOSURE, codes.INDEX, codes.INTEREST_RATE)  # what a bare
 _QUOTED_OR_LARGE = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])([1-9]\d{4,})(?!\w)""")
 
 
-def terms_of(value: object) -> dict[str, Any]:
+def terms_of(value: Any) -> dict[str, Any]:
     """What a component, or a part of one, was given. Its name is left out, as is any term at its default."""
     if attrs.has(type(value)):
         fields = [each for each in attrs.fields(type(value)) if each.init and each.repr]
@@ -50,7 +50,7 @@ def _is_default(owner: object, term: Any) -> bool:
         default = default.factory(owner) if default.takes_self else default.factory()
     if term.name == "tags" and isinstance(value, tuple):
         return not value
-    plain = str | int | float | tuple  # an array has no one answer to ==
+    plain = (str, int, float, tuple)  # an array has no one answer to ==
     return value is default or (isinstance(value, plain) and isinstance(default, plain) and value == default)
 
 
