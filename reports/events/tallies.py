@@ -228,7 +228,7 @@ class Sieve:
             return event.time
         if event.cause is None or event.cause.kind.code != codes.WRITTEN_PREMIUM:
             rule = "be caused by its written premium, to be split by policy period"
-            refuse(self._owner, "earned premium", rule, event)
+            refuse(self._owner, "earned premium", rule, event, " (in the end it is all earned: split DWP instead)")
         return event.cause.time
 
 
