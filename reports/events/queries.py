@@ -132,10 +132,13 @@ class Query(Splittable):
             if in_lots
             else tallies.Ledger(layout.width, self._blank, discount)
         )
+        entry: Any = tallies.LotEntry if in_lots else self._entry
+        if entry is tallies.Entry and sieve.has_one_axis and not sieve.needs_events and discount is None:
+            entry = tallies.PeriodEntry
 
         def route(kind: Kind) -> Tally | None:
             if self.selection.matches(kind):
-                return (tallies.LotEntry if in_lots else self._entry)(ledger, sieve, layout.offset(kind))
+                return entry(ledger, sieve, layout.offset(kind))
             if self.less is None or not self.less.matches(kind):
                 return discount
             tagged = Select(tags=dict(self.selection.tags)).matches(kind)

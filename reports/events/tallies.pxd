@@ -51,7 +51,8 @@ cdef class Axis:
     cdef readonly Axis following
 
     @cython.locals(period=Py_ssize_t)
-    cdef Py_ssize_t place(self, double time) except -1
+    cdef inline Py_ssize_t place(self, double time) except -1
+    cdef _refuse_early(self, double time)
 
 
 cdef class Ledger(Tally):
@@ -73,7 +74,7 @@ cdef class Sieve:
     cdef double opens, closes, _occurred_from, _occurred_to, _reported_from, _reported_to
     cdef bint _by_occurrence
     cdef Axis axis
-    cdef readonly bint needs_events
+    cdef readonly bint needs_events, has_one_axis
 
     @cython.locals(axis=Axis, cell=Py_ssize_t)
     cdef Py_ssize_t place(self, double time) except -2
@@ -94,6 +95,12 @@ cdef class Entry(Tally):
     cpdef observe(self, Event event)
     cdef inline double worth(self, double time, double amount) except? -1
     cdef int post(self, Py_ssize_t cell, double amount) except -1
+
+
+cdef class PeriodEntry(Entry):
+    @cython.locals(sieve=Sieve)
+    cpdef add(self, double time, double amount)
+    cpdef observe(self, Event event)
 
 
 cdef class CountEntry(Entry):

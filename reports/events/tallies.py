@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """The accumulators behind reports.
 
 `Sum`, `Counter` and `Maximum` are the lean ones, for a single number. Anything more is a `Ledger` of cells, into
@@ -109,7 +110,7 @@ class Axis:
         self._owner = owner
         self._edges = array("d", edges)
         self._count = len(edges) - 1
-        self._first, self._last = edges[0], edges[-1]
+        self._first, self._last = edges[0], edges[self._count]
         self._density = self._count / (self._last - self._first)
         self._earlier = int(earlier)
         self._stride = stride
@@ -121,15 +122,18 @@ class Axis:
             return (self._earlier + self._count) * self._stride
         if time < self._first:
             if not self._earlier:
-                refuse(self._owner, "a claim", "fall in its periods", time, " (start them earlier: Periods(first=...))")
+                self._refuse_early(time)
             return 0
         # The periods are nearly even, so a guess is nearly always right and the branches below are predictable.
-        period = min(int((time - self._first) * self._density), self._count - 1)
+        period = int((time - self._first) * self._density)  # at most `_count`, and then the first loop corrects it
         while time < self._edges[period]:
             period -= 1
         while time >= self._edges[period + 1]:
             period += 1
         return (self._earlier + period) * self._stride
+
+    def _refuse_early(self, time: float) -> None:
+        refuse(self._owner, "a claim", "fall in its periods", time, " (start them earlier: Periods(first=...))")
 
 
 class Ledger(Tally):
@@ -154,7 +158,7 @@ class Ledger(Tally):
 
     def value(self, cell: int) -> float:
         amount = self.cells[cell]
-        return 0.0 if math.isinf(amount) and amount == self._blank else amount
+        return 0.0 if self._blank and amount == self._blank else amount
 
     def is_used(self, cell: int) -> bool:
         return self.value(cell) != 0 or self.cells[cell] != self._blank
@@ -173,6 +177,7 @@ class Sieve:
         self._reported_from, self._reported_to = windows[2]
         self._by_occurrence = by_occurrence
         self.axis = axis
+        self.has_one_axis = axis is not None and axis.following is None
         self.needs_events = not windows[1] == windows[2] == (-math.inf, math.inf)
         while axis is not None:
             self.needs_events = self.needs_events or axis.basis != BY_CALENDAR
@@ -257,6 +262,18 @@ class Entry(Tally):
     def post(self, cell: int, amount: float) -> int:
         self.ledger.cells[cell] += amount
         return 0
+
+
+class PeriodEntry(Entry):
+    """The same for the commonest split, by calendar period alone and undiscounted, in one step."""
+
+    def add(self, time: float, amount: float) -> None:
+        sieve = self.sieve
+        if sieve.opens <= time < sieve.closes:
+            self.ledger.cells[self.offset + sieve.axis.place(time)] += amount  # type: ignore[union-attr]
+
+    def observe(self, event: Event) -> None:
+        self.add(event.time, event.amount)
 
 
 class CountEntry(Entry):

@@ -1,6 +1,7 @@
 """Premium that flows continuously."""
 
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -13,6 +14,9 @@ from timeline import Model, Select
 from timeline.guards import Rule, finite, is_number, positive, refuse, suggest, text
 
 _loading = Rule("be above -1, and finite", lambda loading: -1 < loading < math.inf)
+
+# A batch builds each tally several times over, so a line's table is kept for as long as its model lives.
+_tabulated: dict[tuple[int, str], tuple[Any, Any]] = {}
 
 
 @frozen
@@ -62,15 +66,23 @@ def inflows(owner: str, model: Model, flows: Sequence[Flow]) -> tuple[Inflow | N
     drives: list[Drive] = []
     for flow in flows:
         if isinstance(flow, LoadedPremium):
-            intensity = flow.intensity(model)
-            received = flow.per_claim(model) * _tabulate(owner, intensity.integral, model.horizon)
-            chain = _inflow(received, [float(driver.initial) for driver in intensity.drivers], chain)
-            drives += [(driver.events, chain, slot, driver.factor) for slot, driver in enumerate(intensity.drivers)]
+            counts, drivers = _rated_counts(owner, model, flow)
+            chain = _inflow(flow.per_claim(model) * counts, [float(driver.initial) for driver in drivers], chain)
+            drives += [(driver.events, chain, slot, driver.factor) for slot, driver in enumerate(drivers)]
         elif callable(flow):
             chain = _inflow(_tabulate(owner, flow, model.horizon), [], chain)
         else:
-            chain = Inflow(flow, [], [], chain)
+            chain = Inflow(flow, None, [], chain)
     return chain, drives
+
+
+def _rated_counts(owner: str, model: Model, flow: LoadedPremium) -> tuple[Any, Any]:
+    key = id(model), flow.line
+    if key not in _tabulated:
+        intensity = flow.intensity(model)
+        _tabulated[key] = _tabulate(owner, intensity.integral, model.horizon), intensity.drivers
+        weakref.finalize(model, _tabulated.pop, key)
+    return _tabulated[key]
 
 
 def _tabulate(owner: str, function: Callable[[float], float], horizon: float) -> Any:
@@ -89,5 +101,5 @@ def _tabulate(owner: str, function: Callable[[float], float], horizon: float) ->
 
 def _inflow(received: Any, factors: list[float], following: Inflow | None) -> Inflow:
     if np.allclose(received, np.linspace(0, received[-1], len(received)), rtol=1e-12, atol=0):
-        return Inflow(float(received[-1] * STEPS_A_YEAR / (len(received) - 1)), [], factors, following)
-    return Inflow(0.0, received.tolist(), factors, following)
+        return Inflow(float(received[-1] * STEPS_A_YEAR / (len(received) - 1)), None, factors, following)
+    return Inflow(0.0, np.append(received, received[-1]), factors, following)

@@ -11,17 +11,19 @@ cdef double _time_to_grow(double growth, double force) noexcept
 
 @cython.final
 cdef class Inflow:
-    cdef double _rate, _steps, scale
-    cdef list _table, _initial, _factors
+    cdef double _rate, _steps, _time, _so_far, scale
+    cdef double[::1] _table
+    cdef list _initial, _factors
     cdef readonly bint rising, even
     cdef readonly Inflow following
 
     cdef reset(self)
     @cython.locals(factor=double)
     cdef drive(self, Py_ssize_t slot, double value)
-    cdef double between(self, double start, double stop) except? -1
+    @cython.locals(before=double)
+    cdef inline double between(self, double start, double stop) noexcept
     @cython.locals(step=Py_ssize_t, position=double, before=double, after=double)
-    cdef double _received(self, double time) except? -1
+    cdef inline double _received(self, double time) noexcept
 
 
 @cython.final
@@ -46,7 +48,8 @@ cdef class Walk(Tally):
     cdef object _owner
     cdef public object route
     cdef double _capital, _barrier, _horizon, until, _steps
-    cdef list _stops, _forces, _marks, _path
+    cdef double[::1] _stops, _forces, _marks, _path
+    cdef list _marks_passed
     cdef Inflow _inflows
     cdef Position live, _ahead
     cdef bint _simulated, _even, stale
@@ -54,14 +57,14 @@ cdef class Walk(Tally):
     @cython.locals(inflow=Inflow, at=Position)
     cpdef reset(self)
     cpdef double value(self, Py_ssize_t cell) except? -1
-    @cython.locals(at=Position, time=double, mark=Py_ssize_t)
+    @cython.locals(at=Position, time=double, mark=Py_ssize_t, reached=Py_ssize_t)
     cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
     @cython.locals(mark=Py_ssize_t)
     cdef int advance(self, Position at, double time) except -1
-    cdef int _close_instant(self, Position at) except -1
+    cdef inline int _close_instant(self, Position at) except -1
     @cython.locals(inflow=Inflow, rising=bint, income=double, end=double, step=double)
     cdef int _drift(self, Position at, double stop) except -1
     @cython.locals(inflow=Inflow, income=double)
-    cdef double _income(self, double start, double stop) except? -1
+    cdef inline double _income(self, double start, double stop) except? -1
     @cython.locals(length=double, force=double, speed=double, growth=double, level=double, rate=double)
     cdef int _flow(self, Position at, double stop, double income) except -1

@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """The running state of a surplus.
 
 While the force of interest and the flow of premium hold still, dR/dt = force × R + rate. Surplus then moves one
@@ -6,7 +7,9 @@ barrier has a closed form.
 """
 
 import math
+from array import array
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 from timeline.guards import refuse
@@ -30,14 +33,15 @@ def _time_to_grow(growth: float, force: float) -> float:
 class Inflow:
     """Premium at an even `rate`, or by a `table` of the amount received at each step, times some driven factors."""
 
-    def __init__(self, rate: float, table: list[float], factors: list[float], following: "Inflow | None") -> None:
+    def __init__(self, rate: float, table: Any, factors: list[float], following: "Inflow | None") -> None:
         self._rate = rate
-        self._table = table
+        self._table = table  # one step longer than is needed, so that the horizon is inside it
+        self._time = self._so_far = 0.0
         self._steps = STEPS_A_YEAR
         self._initial = factors
         self._factors = list(factors)
-        self.even = not table
-        self.rising = rate >= 0 and table == sorted(table)
+        self.even = table is None
+        self.rising = rate >= 0 and (table is None or bool((table[1:] >= table[: len(table) - 1]).all()))
         self.following = following
         self.scale = 1.0
 
@@ -55,11 +59,13 @@ class Inflow:
     def between(self, start: float, stop: float) -> float:
         if self.even:
             return self.scale * self._rate * (stop - start)
-        return self.scale * (self._received(stop) - self._received(start))
+        before = self._so_far if start == self._time and start else self._received(start)
+        self._time, self._so_far = stop, self._received(stop)
+        return self.scale * (self._so_far - before)
 
     def _received(self, time: float) -> float:
         position = time * self._steps
-        step = min(int(position), len(self._table) - 2)
+        step = int(position)
         before, after = self._table[step], self._table[step + 1]
         return before + (after - before) * (position - step)
 
@@ -127,12 +133,13 @@ class Walk(Tally):
         self._capital = capital
         self._barrier = barrier
         self._horizon = horizon
-        self.until = stops[-1]
-        self._stops = stops + [NEVER]
-        self._forces = forces + forces[-1:]
+        self.until = max(stops)
+        self._stops = array("d", stops + [NEVER])
+        self._forces = array("d", forces + [0.0])
         self._simulated = math.isnan(forces[0])
-        self._marks = marks
-        self._path = [capital] * (1 + max(marks))
+        self._marks = array("d", marks)
+        self._marks_passed = [0, *accumulate(marks, max)]
+        self._path = array("d", [capital]) * (1 + max(marks))
         self._steps = STEPS_A_YEAR
         self._inflows = inflows
         self._even = True
@@ -175,8 +182,8 @@ class Walk(Tally):
             self.stale = False
         if cell >= FIRST_MARK:
             mark = cell - FIRST_MARK
-            reached = time == self.until or not mark or mark in self._marks[: at.span]
-            return self._path[mark] if reached else UNKNOWN
+            reached = self._marks_passed[at.span]
+            return self._path[mark] if mark <= reached else UNKNOWN
         if cell < 2:
             return at.minimum if cell else at.level
         return at.ruin if cell == 2 else at.needed if cell == 3 else at.dividends
@@ -189,7 +196,7 @@ class Walk(Tally):
         self._close_instant(at)
         while at.next_stop <= time:
             self._drift(at, at.next_stop)
-            mark = self._marks[at.span]
+            mark = int(self._marks[at.span])
             if mark:
                 self._path[mark] = at.level
             at.span += 1

@@ -12,7 +12,7 @@ from support import PROJECT, assert_mean
 import timeline
 from generators import Driven, Exponential, FixedLosses, FixedPath, Follows, Losses, NegativeBinomial, Pareto, Poisson
 from reports import LoadedPremium, Surplus, Total, quantile_lines
-from timeline import ModelError
+from timeline import ModelError, Select
 
 EXAMPLE = runpy.run_path(str(PROJECT / "examples" / "risk_processes.py"))
 SIZES = {"lognormal": stats.lognorm(1.13, scale=math.exp(18.44)), "Pareto": stats.lomax(2.39, scale=3.03e8)}
@@ -76,8 +76,8 @@ def test_a_mixed_process_pays_for_its_own_rate():
 
 def test_a_cox_process_pays_for_the_integral_of_its_rate():
     level = FixedPath("level", times=[0, 0.5, 1.25], values=[2, 8, 4])
-    cox = Losses("cox", Follows("IDX"), CLAIM)
-    both = Losses("both", Driven(EXAMPLE["lines"]["seasonal, Pareto"][0], "IDX", factor=math.sqrt), CLAIM)
+    cox = Losses("cox", Follows(Select("IDX")), CLAIM)
+    both = Losses("both", Driven(EXAMPLE["lines"]["seasonal, Pareto"][0], "level", factor=math.sqrt), CLAIM)
     history = history_of(level, cox, both, horizon=2)
     assert premium_in(history, LoadedPremium("cox", 0.5)) == pytest.approx(1.5 * 10 * (1 + 6 + 3))
     count = np.sqrt([2, 8, 4]) @ np.diff([rated_count("seasonal", time) for time in (0, 0.5, 1.25, 2)])

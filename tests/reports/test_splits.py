@@ -135,6 +135,7 @@ def test_every_split_adds_up(auto, home, by, start):
         (lambda: Total("DPL", by=Periods(1e-9)), "at most 100,000 periods"),
         (lambda: Total("DPL", by=Periods(first=3)), "first must be before 1"),
         (lambda: Total("DPL", by="policy year"), "must have a policy inception"),
+        (lambda: Total("DPL", by="year") - Total("DPL", by="month"), "split alike"),
         (lambda: split(Total("DPL") - 100, "year"), "no constant term"),
         (lambda: split(Surplus(1), "year"), "reports that take `by`"),
     ],
@@ -142,6 +143,13 @@ def test_every_split_adds_up(auto, home, by, start):
 def test_bad_splits(build, message):
     with pytest.raises(ModelError, match=message):
         build().evaluate(history_of(FixedLosses("one", [0.5], [1])))
+
+
+def test_a_claim_from_before_the_start_needs_a_period():
+    history = history_of(Claims([(-0.5, 0.5, [(0.5, 1)])]))
+    with pytest.raises(ModelError, match="start them earlier"):
+        Total("DPL", by="accident year").evaluate(history)
+    assert Total("DPL", by=Periods("year", "accident", first=-1)).evaluate(history)["Y0"] == 1
 
 
 def accounts():
