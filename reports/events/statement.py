@@ -9,14 +9,17 @@ from reports.events.queries import Between, Splittable, shown_window
 from reports.events.splits import By, Split, check_by, shown_by
 from reports.events.tallies import Ledger, SpreadEntry
 from timeline import Model, Select, codes
-from timeline.guards import refuse
-from timeline.kernel.event import Kind
+from timeline.guards import refuse, suggest
+from timeline.kernel.event import Kind, Tag
 from timeline.kernel.tally import Tally
 from timeline.report import Cells
+from timeline.terms.catalogue import Entry
+from timeline.terms.selection import check_tags
 from timeline.terms.window import Window, check_window
 
 # Each item, with its sign in the result.
 ITEMS = {"premium": 1.0, "reinstatement premium": 1.0, "losses": -1.0, "claim expenses": -1.0, "expenses": -1.0}
+OPTION = "option"
 RESULT, GROSS, CEDED, NET = "result", "gross", "ceded", "net"
 
 _GROSS_ITEMS = {
@@ -46,14 +49,33 @@ def check_basis(owner: object, basis: str) -> str:
     return basis
 
 
+def check_option(owner: object, option: Tag | None) -> Tag | None:
+    return None if option is None else check_tags(owner, "option", {OPTION: option})[0][1]
+
+
+def _alternatives(owner: str, entries: list[Entry], option: Tag | None) -> set[str]:
+    """The contracts of the options not chosen. They stand instead of each other, and must not be added up."""
+    options = {
+        entry.source: dict(entry.output.tags)[OPTION]
+        for entry in entries
+        if entry.output.code in _CEDED_ITEMS and OPTION in dict(entry.output.tags)
+    }
+    known = {value for values in options.values() for value in values}
+    if option not in known and (option is not None or len(known) > 1):
+        refuse(owner, "option", "name one of the contracts' alternative options", option, suggest(option, known))
+    return {name for name, values in options.items() if option is not None and option not in values}
+
+
 class Accounts:
     """Which events count on the incurred or the paid basis, and as what.
 
     Premium is earned on the one and written on the other; a model that has only one of the two uses it for both.
     """
 
-    def __init__(self, model: Model, basis: str) -> None:
+    def __init__(self, owner: str, model: Model, basis: str, option: Tag | None) -> None:
         entries = model.catalogue.matching(ACCOUNTED)
+        self._alternatives = _alternatives(owner, entries, option)
+        entries = [entry for entry in entries if entry.source not in self._alternatives]
         emitted = {entry.output.code for entry in entries}
         premiums = [code for code in (codes.EARNED_PREMIUM, codes.WRITTEN_PREMIUM) if code in emitted]
         self.has_premium = bool(premiums)
@@ -63,7 +85,7 @@ class Accounts:
 
     def item(self, kind: Kind) -> tuple[str, bool] | None:
         """The item that these events belong to, and whether they are ceded."""
-        for code in (kind.code, kind.also):
+        for code in () if kind.source in self._alternatives else (kind.code, kind.also):
             if code in ACCOUNTED.codes and code not in self._left_out:
                 return (_CEDED_ITEMS[code], True) if code in _CEDED_ITEMS else (_GROSS_ITEMS[code], False)
         return None
@@ -82,21 +104,30 @@ class IncomeStatement(Splittable):
     its ceding commission, and its result is the reinsurer's before brokerage.
 
     basis: 'incurred' takes earned premium and incurred losses; 'paid' takes written premium and payments.
+    option: where contracts are alternatives, tagged {'option': ...}, the one to take.
     """
 
     basis: str
     between: Window
     discount: Interest
     by: tuple[Split, ...]
+    option: Tag | None
 
     def __init__(
-        self, basis: str = "incurred", *, between: Between = None, discount: Rates = 0.0, by: By | None = None
+        self,
+        basis: str = "incurred",
+        *,
+        between: Between = None,
+        discount: Rates = 0.0,
+        by: By | None = None,
+        option: Tag | None = None,
     ) -> None:
         self.__attrs_init__(
             check_basis(self, basis),
             check_window(self, between),
             Interest.of(self, "discount", discount),
             check_by(self, by),
+            check_option(self, option),
         )
 
     def subject(self) -> Select:
@@ -106,10 +137,12 @@ class IncomeStatement(Splittable):
         return (ACCOUNTED, *self.discount.selections())
 
     def cells(self, model: Model) -> Cells | None:
-        return self.layout(model).cells([*ITEMS, RESULT], _parties(Accounts(model, self.basis)))
+        return self.layout(model).cells(
+            [*ITEMS, RESULT], _parties(Accounts(repr(self), model, self.basis, self.option))
+        )
 
     def tally(self, model: Model) -> Tally:
-        accounts, layout = Accounts(model, self.basis), self.layout(model)
+        accounts, layout = Accounts(repr(self), model, self.basis, self.option), self.layout(model)
         items, parties = [*ITEMS, RESULT], len(_parties(accounts))
         ledger = Ledger(len(items) * parties * layout.width, 0.0, self.discount.discount(repr(self), model))
         sieve = layout.sieve(self.between)
@@ -136,6 +169,7 @@ class IncomeStatement(Splittable):
     def __repr__(self) -> str:
         parts = [repr(self.basis), *shown_window("between", self.between)]
         parts += [f"discount={self.discount}"] if self.discount else []
+        parts += [] if self.option is None else [f"option={self.option!r}"]
         return f"IncomeStatement({', '.join(parts + shown_by(self.by))})"
 
 

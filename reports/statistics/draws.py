@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from attrs import frozen
 
+from reports.events.splits import EARLIER, LATER, UNTAGGED
 from timeline import Results
 from timeline.batch.sample import Groups, Sample
 from timeline.batch.summary import no_mean
@@ -28,6 +29,7 @@ Key: TypeAlias = str | tuple[str, Hashable]
 strictly_inside = Rule("be above 0 and below 1", lambda p: 0 < p < 1)
 
 FEW_IN_TAIL = 100
+SPARE_CELLS = frozenset({EARLIER, LATER, UNTAGGED})
 
 
 def percent(p: float) -> str:
@@ -104,6 +106,8 @@ class Draws:
 
     def error(self, influence: Any) -> float:
         by_realization = np.reshape(influence, self.rows.shape).mean(axis=1)
+        if len(by_realization) > 1 and not np.ptp(by_realization):
+            return 0.0  # and not the rounding of their mean
         return Sample(by_realization, self.weights, self.groups).standard_error
 
     def around(self, value: float, influence: Array) -> Estimate:
@@ -227,8 +231,8 @@ class Batch:
             refuse(self.owner, "a report", "be named in the results", name, suggest(name, self.results.columns))
         return name
 
-    def each(self, key: Key) -> Iterator[Draws]:
-        """A report, one cell of it, or else every cell."""
+    def each(self, key: Key, spare: bool = True) -> Iterator[Draws]:
+        """A report, one cell of it, or else every cell; without `spare`, not an unused one such as 'later'."""
         name = self.name(key)
         column, values = self.results.columns[name], self.results[name]
         if isinstance(key, tuple) and key[1] not in (column.cells or ()):
@@ -236,7 +240,8 @@ class Batch:
         if column.cells is None:
             yield self.draws(name, values, column.tail_index)
         for at, cell in enumerate(column.cells or ()):
-            if isinstance(key, str) or cell == key[1]:
+            is_spare = not SPARE_CELLS.isdisjoint(cell if isinstance(cell, tuple) else [cell])
+            if cell == key[1] if isinstance(key, tuple) else spare or not is_spare or values[:, at].any():
                 yield self.draws(f"{name}[{cell}]", values[:, at], column.tail_index)
 
     def one(self, key: Key) -> Draws:

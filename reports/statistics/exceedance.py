@@ -30,30 +30,37 @@ _return_period = Rule("be more than one year, and finite", lambda years: 1 < yea
 _YEAR = re.compile(r"Y\d+|\d{4}(/\d\d)?")
 
 
+def _horizon(results: Results) -> float | None:
+    """Results that were loaded without their model still have its description."""
+    if results.model is not None:
+        return results.model.horizon
+    return None if results.description is None else float(results.description["horizon"])
+
+
 def _years(batch: Batch, key: Key, annual: bool) -> Draws:
     """A value for each year. The whole years of a report that is split by year are pooled."""
-    name, model = batch.name(key), batch.results.model
+    name, horizon = batch.name(key), _horizon(batch.results)
     column = batch.results.columns[name]
     if column.cells is None or isinstance(key, tuple):
         a_year = isinstance(key, tuple) and isinstance(key[1], str) and _YEAR.fullmatch(key[1])
-        if model is not None and model.horizon != 1 and not (annual or a_year):
+        if horizon is not None and horizon != 1 and not (annual or a_year):
             hint = " (split it with by='accident year'; or, if it does cover just one year, give annual=True)"
-            refuse(batch.owner, "a report", f"be by year, as the horizon is {model.horizon:g} years", key, hint)
+            refuse(batch.owner, "a report", f"be by year, as the horizon is {horizon:g} years", key, hint)
         return batch.one(key)
     years = sum(isinstance(cell, str) and bool(_YEAR.fullmatch(cell)) for cell in column.cells)
-    if not years or column.cells[years:] != (LATER,) or (model is not None and years != math.ceil(model.horizon)):
+    if not years or column.cells[years:] != (LATER,) or (horizon is not None and years != math.ceil(horizon)):
         rule = f"be split by the model's years alone, or be given with a cell, as {(name, column.cells[0])!r}"
         refuse(batch.owner, "a split report", rule, name)
     values = batch.results[name]
-    if model is not None and model.horizon < 1:
-        refuse(batch.owner, "the horizon", "hold a whole year for years to be pooled", model.horizon)
+    if horizon is not None and horizon < 1:
+        refuse(batch.owner, "the horizon", "hold a whole year for years to be pooled", horizon)
     if values[:, years].any():
         hint = " (by='accident year' puts each payment in the year of its loss)"
         refuse(batch.owner, "a report by year", "have nothing that runs off past its last year", name, hint)
-    if model is not None:
-        if model.horizon % 1:
+    if horizon is not None:
+        if horizon % 1:
             batch.notes.append("The last year, which the horizon cuts short, is left out.")
-        years = math.floor(model.horizon)
+        years = math.floor(horizon)
     if years > 1:
         batch.notes.append(f"Each realization gives {years} years; the errors allow for their dependence.")
     return batch.draws(name, values[:, :years], column.tail_index)

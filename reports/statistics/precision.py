@@ -96,7 +96,7 @@ def simulate_until(
     while True:
         batch = Batch(owner, results, confidence)
         shortfalls = {}
-        for draws in (each for key in batch.keys(names) for each in batch.each(key)):
+        for draws in (each for key in batch.keys(names) for each in batch.each(key, spare=False)):
             if statistic != "VaR" and draws.tail_index <= 2:
                 rule = f"have a finite variance for its {statistic} to have a known precision"
                 refuse(owner, repr(draws.label), rule, f"tail index {draws.tail_index:g}")

@@ -12,12 +12,12 @@ from reports.events.formulas import linear_terms, require_report
 from reports.events.interest import Interest, Rates
 from reports.events.queries import Total
 from reports.events.splits import Periods, shown_moment
-from reports.events.statement import ACCOUNTED, Accounts
+from reports.events.statement import ACCOUNTED, Accounts, check_option
 from reports.surplus.premium import Flow, LoadedPremium, check_premium, inflows
 from reports.surplus.walk import FIGURES, Feeler, Walk
 from timeline import Model, Report, Select
 from timeline.guards import non_negative, refuse
-from timeline.kernel.event import Kind
+from timeline.kernel.event import Kind, Tag
 from timeline.kernel.tally import Tally
 from timeline.report import Array, Cells, Measure
 from timeline.terms.calendar import Moment, Period, check_moment, check_period
@@ -37,6 +37,7 @@ class Surplus(Report):
     interest: an annual effective rate, spot rates by term, or the name of the model's interest path.
     dividends_above: a barrier. Whatever would take the surplus above it is paid out at once.
     until: it is followed up to, but not at, this time: by default the horizon.
+    option: as for `IncomeStatement`.
     """
 
     capital: float
@@ -45,6 +46,7 @@ class Surplus(Report):
     interest: Interest
     dividends_above: float | None
     until: Any
+    option: Tag | None
 
     def __init__(
         self,
@@ -55,6 +57,7 @@ class Surplus(Report):
         interest: Rates = 0.0,
         dividends_above: float | None = None,
         until: Moment | None = None,
+        option: Tag | None = None,
     ) -> None:
         if isinstance(flows, str) and flows not in ("incurred", "paid"):
             refuse(self, "flows", "be 'incurred', 'paid' or a sum of totals, as Total('DEP') - Total('DIL')", flows)
@@ -65,7 +68,10 @@ class Surplus(Report):
             Interest.of(self, "interest", interest),
             None if dividends_above is None else non_negative.check(self, "dividends_above", dividends_above),
             None if until is None else check_moment(self, "until", until),
+            check_option(self, option),
         )
+        if option is not None and not isinstance(flows, str):
+            refuse(self, "option", "be left out when flows are spelt out (select its contracts there)", option)
         self.signed_selections()
 
     @property
@@ -126,6 +132,7 @@ class Surplus(Report):
             "interest": self.interest,
             "dividends_above": self.dividends_above is not None and repr(self.dividends_above),
             "until": self.until is not None and repr(shown_moment(self.until)),
+            "option": self.option is not None and repr(self.option),
         }
         return f"Surplus({self.capital:.15g}{''.join(f', {term}={given}' for term, given in terms.items() if given)})"
 
@@ -194,7 +201,7 @@ class _Course(Measure):
         if not isinstance(flows, str):
             signed = self.surplus.signed_selections()
             return lambda kind: sum(sign for selection, sign in signed if selection.matches(kind))
-        accounts = Accounts(model, flows)
+        accounts = Accounts(repr(self), model, flows, self.surplus.option)
         if accounts.has_premium and any(not isinstance(flow, float) or flow > 0 for flow in self.surplus.premium):
             hint = " (or it might count twice; say which events count, as flows=Total('CIL') - Total('DIL'))"
             refuse(repr(self), "flows", "be spelt out when the model has premium events as well", flows, hint)

@@ -52,15 +52,16 @@ cdef class Walk(Tally):
     cdef list _marks_passed
     cdef Inflow _inflows
     cdef Position live, _ahead
-    cdef bint _simulated, _even, stale
+    cdef bint _simulated, _even, _only_rises, stale
 
     @cython.locals(inflow=Inflow, at=Position)
     cpdef reset(self)
     cpdef double value(self, Py_ssize_t cell) except? -1
     @cython.locals(at=Position, time=double, mark=Py_ssize_t, reached=Py_ssize_t)
     cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
-    @cython.locals(mark=Py_ssize_t)
     cdef int advance(self, Position at, double time) except -1
+    @cython.locals(mark=Py_ssize_t)
+    cdef int _advance_by_stops(self, Position at, double time) except -1
     cdef inline int _close_instant(self, Position at) except -1
     @cython.locals(inflow=Inflow, rising=bint, income=double, end=double, step=double)
     cdef int _drift(self, Position at, double stop) except -1

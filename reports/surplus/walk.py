@@ -31,7 +31,7 @@ def _time_to_grow(growth: float, force: float) -> float:
 
 
 class Inflow:
-    """Premium at an even `rate`, or by a `table` of the amount received at each step, times some driven factors."""
+    """Premium at an even `rate`, or by a `table` of what has come in by each step, times factors of 0 or more."""
 
     def __init__(self, rate: float, table: Any, factors: list[float], following: "Inflow | None") -> None:
         self._rate = rate
@@ -143,8 +143,10 @@ class Walk(Tally):
         self._steps = STEPS_A_YEAR
         self._inflows = inflows
         self._even = True
+        self._only_rises = not any(forces) and barrier == NEVER
         while inflows is not None:
             self._even = self._even and inflows.even
+            self._only_rises = self._only_rises and inflows.rising
             inflows = inflows.following
         self.live, self._ahead = Position(), Position()
         self.stale = True
@@ -191,6 +193,14 @@ class Walk(Tally):
     def advance(self, at: Position, time: float) -> int:
         if time <= at.time:
             return 0
+        if self._only_rises and time < at.next_stop and at.time < self._horizon:  # the classical case, for speed
+            self._close_instant(at)
+            at.level += self._income(at.time, time)
+            at.time = time
+            return 0
+        return self._advance_by_stops(at, time)
+
+    def _advance_by_stops(self, at: Position, time: float) -> int:
         if math.isnan(at.force):
             refuse(self._owner, "its interest path", "have a rate from time zero", f"none before {time:g}")
         self._close_instant(at)
@@ -225,7 +235,7 @@ class Walk(Tally):
         rising = not at.force
         inflow = self._inflows
         while rising and inflow is not None:
-            rising = inflow.rising and inflow.scale >= 0
+            rising = inflow.rising
             inflow = inflow.following
         if rising or self._even:  # then how the premium is spread within the stretch changes nothing
             return self._flow(at, stop, self._income(at.time, stop))

@@ -21,14 +21,12 @@ def assert_figure(sheet, figure, layer, expected):
     assert abs(sheet.loc[figure, layer] - expected) <= 4 * sheet.loc[figure, f"{layer} se"] < 0.5 * expected
 
 
-@pytest.mark.filterwarnings("ignore:.*more than the loss")
 def test_sundts_pure_premiums_whatever_the_premium_that_was_typed():
     terms = {"covers": "fire", "limit": 100, "retention": 100, "share": 0.25}
+    options = {"none": ([], 0), "free": ([0], 0), "paid": ([1], 10), "unpriced": ([1], 0)}
     layers = [
-        ExcessOfLoss("none", reinstatements=[], **terms),
-        ExcessOfLoss("free", reinstatements=[0], **terms),
-        ExcessOfLoss("paid", reinstatements=[1], premium=10, **terms),
-        ExcessOfLoss("unpriced", reinstatements=[1], **terms),
+        ExcessOfLoss(name, reinstatements=rates, premium=premium, tags={"option": name}, **terms)
+        for name, (rates, premium) in options.items()
     ]
     sheet = sheet_of([Losses("fire", Poisson(0.5), SinglePareto(shape=1.2, minimum=100)), layers], sample_size(200_000))
     for layer, premium in {"none": 27.8476, "free": 31.9360, "paid": 24.9798, "unpriced": 24.9798}.items():

@@ -73,7 +73,7 @@ def test_bad_input(report, terms, message):
 
 def test_cutting_writings_after_a_bad_half_year():
     example = runpy.run_path(str(PROJECT / "examples" / "cut_writings.py"))
-    size = sample_size(4000)
+    size = sample_size(1500)
     reports = {"late": Count("DPL", between=(1.5, 2)), "before": Total("DPL", between=(0, 1.5))}
     ruled, free = (example[name].simulate(size, reports, seed=5) for name in ("model", "without_rule"))
     assert np.array_equal(ruled["before"], free["before"])

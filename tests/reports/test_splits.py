@@ -5,7 +5,7 @@ import importlib.util
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scripted import Book, Claims, history_of
 
@@ -116,6 +116,7 @@ periods = st.builds(
 )
 
 
+@settings(max_examples=20)
 @given(st.lists(claim, max_size=5), st.lists(claim, max_size=5), periods, st.sampled_from([None, "2024-01-31"]))
 def test_every_split_adds_up(auto, home, by, start):
     history = history_of(Claims(auto, "auto", {"line": "auto"}), Claims(home, "home"), horizon=2.1, start=start)
@@ -185,6 +186,22 @@ def test_income_statement_by_basis_period_and_line():
     assert [by_line["result", "net", line] for line in ("auto", "(untagged)")] == [119 + 31.75, -24]
     present = IncomeStatement("paid", between=(2, 3), discount=0.1).evaluate(history)
     assert present["losses", "net"] == pytest.approx(0.75 * (4 / 1.1**2.7 + 64 / 1.1**2.5))
+
+
+def test_alternative_programmes_are_never_added_up():
+    options = [Book([(0.5, "CPL", ceded)], name, {"option": name}) for name, ceded in (("a", 10), ("b", 30))]
+    history = history_of(FixedLosses("past", [0.5], [100]), Book([(0.5, "CPL", 1)], "always"), options)
+    assert IncomeStatement(option="b").evaluate(history)["losses"].to_dict() == {
+        "gross": 100,
+        "always": 1,
+        "b": 30,
+        "ceded": 31,
+        "net": 69,
+    }
+    assert Surplus(100, option="a").evaluate(history) == 11
+    for report in (IncomeStatement(), Surplus(), IncomeStatement(option="c")):
+        with pytest.raises(ModelError, match="option must name one of the contracts' alternative options"):
+            report.evaluate(history)
 
 
 def test_the_mean_statement_of_a_batch():

@@ -226,7 +226,7 @@ SMALL = Model([Losses("auto", Poisson(1), Exponential(mean=1))])
 
 
 def test_running_until_a_precision_stops_near_the_size_that_theory_gives():
-    reports = {"total": Total("DPL"), "claims": Count("DPL")}
+    reports = {"total": Total("DPL"), "claims": Count("DPL", by="year")}
     results = simulate_until(SMALL, reports, relative=0.04, at_most=100_000, seed=1)
     needed = 2 * (1.96 / 0.04) ** 2
     assert 0.8 * needed < len(results) < 1.6 * needed
