@@ -3,6 +3,7 @@
 import copy
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, Self, TypeAlias
 
 from attrs import frozen
@@ -132,7 +133,7 @@ class Query(Splittable):
             if in_lots
             else tallies.Ledger(layout.width, self._blank, discount)
         )
-        entry: Any = tallies.LotEntry if in_lots else self._entry
+        entry: Callable[..., Tally] = tallies.LotEntry if in_lots else self._entry
         if entry is tallies.Entry and sieve.has_one_axis and not sieve.needs_events and discount is None:
             entry = tallies.PeriodEntry
 

@@ -250,14 +250,14 @@ class Batch:
             refuse(self.owner, "a split report", f"be given with a cell, as {(key, cells[0])!r}", key)
         return next(self.each(key))
 
-    def keys(self, names: Key | Iterable[Key] | None) -> list[Key]:
+    def keys(self, names: Any) -> list[Key]:
         """One key, a list of them, or by default every report."""
         if names is None:
             return list(self.results.columns)
         if isinstance(names, str) or not isinstance(names, Iterable):
             return [names]
         if isinstance(names, tuple) and len(names) == 2 and self.results.columns[self.name(names[0])].cells:
-            return [names]  # type: ignore[list-item]
+            return [names]
         return list(names) or refuse(self.owner, "names", "name at least one report", names)
 
     def table(self, rows: Iterable[tuple[Any, Iterable[Any]]], index: list[str], columns: list[str]) -> "Table":

@@ -48,7 +48,8 @@ def _years(batch: Batch, key: Key, annual: bool) -> Draws:
             refuse(batch.owner, "a report", f"be by year, as the horizon is {horizon:g} years", key, hint)
         return batch.one(key)
     years = sum(isinstance(cell, str) and bool(_YEAR.fullmatch(cell)) for cell in column.cells)
-    if not years or column.cells[years:] != (LATER,) or (horizon is not None and years != math.ceil(horizon)):
+    are_the_models = "first=" not in column.description and (horizon is None or years == math.ceil(horizon))
+    if not years or column.cells[years:] != (LATER,) or not are_the_models:
         rule = f"be split by the model's years alone, or be given with a cell, as {(name, column.cells[0])!r}"
         refuse(batch.owner, "a split report", rule, name)
     values = batch.results[name]

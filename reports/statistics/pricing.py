@@ -35,7 +35,9 @@ def pricing_sheet(results: Results, name: str | None = None) -> "pd.DataFrame":
         rule = "name a LayerTotals report, as in simulate(n, {'layers': LayerTotals()})"
         refuse(batch.owner, "name", rule, name, f" (there are {found or 'none'})")
     if results.model is None:
-        refuse(batch.owner, "results", "have their model, for the terms of the contracts", None)
+        refuse(
+            batch.owner, "results", "have their model, for the terms of the contracts", None, " (load them with model=)"
+        )
     cells: Any = results.columns[name].cells
     sheets = {}
     for contract in dict.fromkeys(cell[0] for cell in cells):

@@ -66,7 +66,8 @@ class Inflow:
     def _received(self, time: float) -> float:
         position = time * self._steps
         step = int(position)
-        before, after = self._table[step], self._table[step + 1]
+        before: float = self._table[step]
+        after: float = self._table[step + 1]
         return before + (after - before) * (position - step)
 
 

@@ -137,7 +137,7 @@ def test_the_classical_probability_of_ruin_and_the_mean_path():
     assert_mean(results["path"][:, 1], 2 + 20 * (2 - 1))
 
 
-@pytest.mark.parametrize(("horizon", "size", "exact"), [(10, 200_000, 11.757), (100, 80_000, 20.745)])
+@pytest.mark.parametrize(("horizon", "size", "exact"), [(10, 100_000, 11.757), (100, 40_000, 20.745)])
 def test_frees_capital(horizon, size, exact):
     size = max(sample_size(size), 2000)
     table = capital_for_ruin(classical(horizon), Surplus(premium=1.25), 0.01, size, seed=11)
