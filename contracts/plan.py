@@ -1,5 +1,6 @@
 """A contract's terms resolved against its model, and the choice of its running state."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -24,7 +25,7 @@ from contracts.running.bond import Bond
 from contracts.running.earning import earning
 from contracts.running.hours import Hours
 from contracts.running.inuring import CESSIONS, OwnContract
-from contracts.running.occurrences import PerOccurrence
+from contracts.running.occurrences import PerOccurrence, Sifting
 from contracts.running.ranking import Ranking
 from contracts.running.register import Register
 from contracts.running.section import Section
@@ -223,22 +224,22 @@ class Plan:
     def _treaty(self, peers: list[Any]) -> type[Treaty]:
         if isinstance(self.terms, CatBond):
             return Bond
-        has_hours = getattr(self.terms, "hours", None) is not None
-        if self.terms.is_per_occurrence and (has_hours or self.trigger is not None or self._hears_catastrophes()):
-            return PerOccurrence
         limits = self.limits
-        keeps_claims = (
+        hears_once = not (
             self.two_sided
-            or self.delay
             or self.expenses
             or self.awaits_premium
-            or limits.below is not None
-            or limits.event_limit < float("inf")
             or any(isinstance(clause, IndexClause | LargestClaims | NthEvent) for clause in self.terms.clauses)
             or not all(entry.output.whole for entry in self.heard)
             or not all(isinstance(peer, AtOnce) for peer in peers)
         )
-        return Register if keeps_claims else AtOnce
+        if getattr(self.terms, "hours", None) is not None or (self.terms.is_per_occurrence and self.trigger):
+            return PerOccurrence
+        if self.terms.is_per_occurrence and self._hears_catastrophes():
+            is_plain = self.basis == "losses occurring" and self.active is None and not self.hears_premium
+            return Sifting if hears_once and is_plain else PerOccurrence
+        is_plain = not self.delay and limits.below is None and limits.event_limit == math.inf
+        return AtOnce if hears_once and is_plain else Register
 
     def _hears_catastrophes(self) -> bool:
         """If not, each loss is an occurrence of its own, and a cover per occurrence is one per risk."""

@@ -40,5 +40,6 @@ if __name__ == "__main__":
     results = model.simulate(50_000, reports, seed=1)
     print(results.summary())
     year = results.replay((results["cat cover"] > 0).argmax())
-    print(f"\nThe first year to reach the cat cover:\n{year}\n\n{IncomeStatement().evaluate(year)}")
+    statement = IncomeStatement().evaluate(year).unstack(sort=False)
+    print(f"\nThe first year to reach the cat cover:\n{year}\n\n{statement.map('{:,.0f}'.format)}")
     print(f"\n{year.explain(year.select('CPL', source='cat')[0])}")

@@ -32,7 +32,7 @@ model = Model(
 reports = {form: Total("CPL", source=form) for form in forms}
 
 if __name__ == "__main__":
-    results = model.simulate(2_000, reports, seed=1)
+    results = model.simulate(1_000, reports, seed=1)
     print(results.summary())
     year = results.replay((results["full"] > 0).argmax())
     print(f"\nAn indexed recovery:\n{year.explain(year.select('CPL', source='full')[0])}")

@@ -27,8 +27,9 @@ premium, losses, commission = (Total(code, source="qs") for code in ("CPP", "CPL
 reports = {"premium": premium, "losses": losses, "commission": commission, "result": premium - losses - commission}
 
 if __name__ == "__main__":
-    results = model.simulate(5_000, reports, seed=1)
+    results = model.simulate(2_000, reports, seed=1)
     print(results.summary())
     year = results.replay(0)
-    print(f"\nThe first year:\n{IncomeStatement().evaluate(year)}")
+    statement = IncomeStatement().evaluate(year).unstack(sort=False)
+    print(f"\nThe first year:\n{statement.map('{:,.0f}'.format)}")
     print(f"\nIts commission is adjusted:\n{year.explain(year.select('COM')[-1])}")

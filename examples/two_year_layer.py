@@ -29,7 +29,7 @@ reports = {
 }
 
 if __name__ == "__main__":
-    results = model.simulate(200_000, reports, seed=1)
+    results = model.simulate(100_000, reports, seed=1)
     print(results.summary())
     worst = results.replay(results["reinsurer's result"].argmin())
     print(f"\nThe reinsurer's worst term:\n{worst.select(source='xs')}")

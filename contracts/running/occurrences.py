@@ -4,7 +4,10 @@ from typing import Any
 
 from contracts.running.records import File, Pool, Stake
 from contracts.running.register import Register
+from contracts.running.section import Position
+from contracts.running.treaty import Year
 from timeline.claims import Claim
+from timeline.codes import CATASTROPHE_END
 from timeline.errors import ModelError
 from timeline.kernel.event import Event
 from timeline.kernel.order import Phase, Reach
@@ -101,3 +104,90 @@ class PerOccurrence(Register):
         if self._trigger is not None:
             pool.payout = self._trigger.payout(self.label, pool.files[0].latest.claim.occurrence, end)
         self.touch(pool)
+
+
+class Gathering:
+    """The losses of a catastrophe that has not reached the layer; `losses` is None once it has."""
+
+    def fill(self, year: Year | None) -> None:
+        self.year = year
+        self.losses: list[Event] | None = []
+        self.total = self.inured = 0.0
+
+
+class Sifting(PerOccurrence):
+    """For claims paid at once, net of prompt recoveries. Most catastrophes stay within the retention, so it only
+    adds their losses up, and opens their files if they pass it.
+    """
+
+    def __init__(self, plan: Any, port: Port) -> None:
+        PerOccurrence.__init__(self, plan, port)
+        self._gatherings: dict[int, Gathering] = {}
+        self._recovered: dict[Claim, float] = {}
+
+    def start(self) -> None:
+        if self._gatherings:
+            self._gatherings.clear()
+        if self._recovered:
+            self._recovered.clear()
+        PerOccurrence.start(self)
+
+    def inure(
+        self,
+        claim: Claim,
+        cause: Event | None,
+        paid: float,
+        incurred: float,
+        paid_expense: float,
+        incurred_expense: float,
+    ) -> None:
+        self._recovered[claim] = self._recovered.get(claim, 0.0) + paid
+
+    def on_event(self, event: Event) -> None:
+        claim = event.claim
+        if claim is None or event.kind.code == CATASTROPHE_END:
+            PerOccurrence.on_event(self, event)
+            gathering = None if event.cause is None else self._gatherings.get(event.cause.id)
+            if gathering is not None and gathering.losses and gathering.year is not None:
+                self._pass_over(gathering, gathering.year, event)
+            return
+        inured = self._recovered.get(claim, 0.0) if self._recovered else 0.0
+        if claim.occurrence is None:
+            if event.amount - inured > self.section.threshold:
+                self._file([event], event)
+            return
+        gathering = self._gatherings.get(claim.occurrence.id)
+        if gathering is None:
+            gathering = self._gatherings[claim.occurrence.id] = Gathering.__new__(Gathering)
+            gathering.fill(self.year_at(claim.occurrence.time))
+        if gathering.losses is None:
+            self._file([event], event)
+            return
+        gathering.losses.append(event)
+        gathering.total += event.amount - inured
+        gathering.inured += inured
+        if gathering.total > self.section.threshold:
+            self._file(gathering.losses, event)
+            gathering.losses = None
+
+    def _file(self, losses: list[Event], cause: Event) -> None:
+        for loss in losses:
+            self.enter(loss)
+            inured = self._recovered.get(loss.claim, 0.0)
+            if inured:
+                PerOccurrence.inure(self, loss.claim, cause, inured, inured, 0.0, 0.0)
+        self.catch_up(cause)
+
+    def _pass_over(self, gathering: Gathering, year: Year, end: Event) -> None:
+        channel, details = self.declined.under(end), None
+        if channel.watched:
+            details = self.heading(year) | {"losses_in_occurrence": len(gathering.losses or ())}
+            if self._has_inuring:
+                details["inuring_recoveries"] = gathering.inured
+            details["subject_loss"] = gathering.total
+            position = Position(year.index, 0)
+            position.burnt_before = year.erosion.burnt
+            position.left_before = position.left_after = self.section.left(year.erosion)
+            self.section.arithmetic(position, details)
+            details["share"] = self.share
+        self.post(channel, 0.0, end, None, details, False)

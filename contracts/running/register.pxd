@@ -41,7 +41,7 @@ cdef class Register(Treaty):
     cdef Pool new_pool(self, Year year, double date, int64_t occurrence)
     cdef touch(self, Pool pool)
     @cython.locals(claim=Claim, kind=Kind, file=File)
-    cdef _enter(self, Event event)
+    cdef enter(self, Event event)
     @cython.locals(occurred=double, part=double, year=Year, file=File)
     cdef File _new_file(self, Event event, Claim claim)
     cdef _note(self, File file)

@@ -53,7 +53,7 @@ class Register(Treaty):
     def start(self) -> None:
         if self.files or self._inbox:
             self.files.clear()
-            del self.pools[:], self._inbox[:], self._moved[:], self._listed[:]
+            self.pools, self._inbox, self._moved, self._listed = [], [], [], []
             self._paid.sound = self._incurred.sound = True
             if self._paid.ranking is not None:
                 self._paid.ranking.clear()
@@ -72,7 +72,7 @@ class Register(Treaty):
         if code == END:
             self.on_end(event)
         else:
-            self._enter(event)
+            self.enter(event)
         self.catch_up(event)
 
     def ring(self) -> float:
@@ -111,7 +111,7 @@ class Register(Treaty):
         if self._moved:
             for file in self._moved:
                 self._revalue(file)
-            del self._moved[:]
+            self._moved = []
         for pool in self._listed:
             if not pool.open:
                 self._regroup(pool, self._paid)
@@ -124,7 +124,14 @@ class Register(Treaty):
                 if not pool.open:
                     self._post_pool(pool, cause)
                 pool.listed = pool.touched = False
-            del self._listed[:]
+            self._listed = []
+
+    def standing(self) -> list[dict[str, Any]]:
+        years = Treaty.standing(self)
+        for at, year in enumerate(years if self.two_sided else []):
+            incurred = self._incurred.section.standing(at)
+            year |= {f"{key}_incurred": incurred[key] for key in ("limit_left", "recovered") if key in incurred}
+        return years
 
     def on_end(self, event: Event) -> None:
         """A catastrophe is over."""
@@ -155,7 +162,7 @@ class Register(Treaty):
             pool.listed = True
             self._listed.append(pool)
 
-    def _enter(self, event: Event) -> None:
+    def enter(self, event: Event) -> None:
         claim, kind = event.claim, event.kind
         if claim is None:
             raise ModelError(f"{self.label}: a loss that it covers must belong to a claim, got {event!r}")
@@ -204,7 +211,7 @@ class Register(Treaty):
                 self._note(file)
                 if cause is None:
                     cause = their_cause
-        del self._inbox[:]
+        self._inbox = []
         return cause
 
     def _deduct(self, stake: Stake, loss: float, expense: float) -> None:

@@ -58,9 +58,12 @@ cdef class Section:
     cpdef bint move(self, Position position, double subject) except -1
     @cython.locals(left=double)
     cdef double left(self, Erosion erosion) noexcept
-    @cython.locals(erosion=Erosion, factor=double, burnt=double)
+    @cython.locals(erosion=Erosion, factor=double)
     cpdef arithmetic(self, Position position, dict details)
-    cdef double _past_corridor(self, Erosion erosion) noexcept
+    @cython.locals(erosion=Erosion)
+    cpdef dict standing(self, Py_ssize_t year)
+    cdef object _retention_left(self, Erosion erosion, double burnt)
+    cdef double _past_corridor(self, Erosion erosion, double burnt) noexcept
     @cython.locals(burnt=double)
     cdef double _in_term(self) noexcept
     @cython.locals(annual=double)

@@ -124,7 +124,7 @@ class Section:
     def absorb(self, erosion: Erosion, change: float) -> float:
         """Put a change in the loss to the layer through the annual and term aggregates; give what comes out."""
         erosion.burnt += change
-        used = self._past_corridor(erosion)
+        used = self._past_corridor(erosion, erosion.burnt)
         used = min(max(used - erosion.retention, 0.0) if erosion.retention else used, erosion.limit)
         recovery = passed(change, used - erosion.used, erosion.burnt)
         erosion.used = used
@@ -213,29 +213,44 @@ class Section:
             details["corridor_from"] = erosion.corridor_from
             details["corridor_to"] = erosion.corridor_from + erosion.corridor_width
             details["part_of_corridor_retained"] = self._retained
-        if erosion.retention == UNLIMITED:
-            details["aggregate_retention"] = "awaits the year's premium"
-        elif erosion.retention:
-            burnt = position.burnt_before
-            burnt -= self._retained * in_layer(burnt, erosion.corridor_from, erosion.corridor_width)
-            details["aggregate_retention_left_before"] = max(erosion.retention - burnt, 0.0)
+        if erosion.retention:
+            details["aggregate_retention_left_before"] = self._retention_left(erosion, position.burnt_before)
         if self._term_retention:
             details["term_retention_left_after"] = max(self._term_retention - self._term_burnt, 0.0)
         if position.left_before < UNLIMITED:
             details["limit_left_before"] = position.left_before
             details["limit_left_after"] = position.left_after
 
-    def _past_corridor(self, erosion: Erosion) -> float:
+    def standing(self, year: int) -> dict[str, Any]:
+        erosion = self.years[year]
+        terms: dict[str, Any] = {}
+        if erosion.retention:
+            terms["aggregate_retention_left"] = self._retention_left(erosion, erosion.burnt)
+        if self._term_retention:
+            terms["term_retention_left"] = max(self._term_retention - self._term_burnt, 0.0)
+        if self.left(erosion) < UNLIMITED:
+            terms["limit_left"] = self.left(erosion)
+        if self._rates:
+            terms["reinstatements_used"] = min(erosion.recovered, erosion.limit - self.limit) / self.limit
+        terms["recovered"] = erosion.recovered
+        return terms
+
+    def _retention_left(self, erosion: Erosion, burnt: float) -> float | str:
+        if erosion.retention == UNLIMITED:
+            return "awaits the premium"
+        return max(erosion.retention - self._past_corridor(erosion, burnt), 0.0)
+
+    def _past_corridor(self, erosion: Erosion, burnt: float) -> float:
         if not self._retained:
-            return erosion.burnt
-        return erosion.burnt - self._retained * in_layer(erosion.burnt, erosion.corridor_from, erosion.corridor_width)
+            return burnt
+        return burnt - self._retained * in_layer(burnt, erosion.corridor_from, erosion.corridor_width)
 
     def _in_term(self) -> float:
         burnt = max(self._term_burnt - self._term_retention, 0.0) if self._term_retention else self._term_burnt
         return min(burnt, self._term_limit)
 
     def _beyond(self, erosion: Erosion) -> float:
-        annual = self._past_corridor(erosion) - erosion.retention - erosion.limit
+        annual = self._past_corridor(erosion, erosion.burnt) - erosion.retention - erosion.limit
         return max(annual, 0.0) + max(self._term_burnt - self._term_retention - self._term_limit, 0.0)
 
     def _within_event_limit(self, occurrence: int, change: float) -> float:

@@ -105,6 +105,10 @@ class Treaty(Process):
         if self.accounts is not None:
             self.accounts.start()
 
+    def standing(self) -> list[dict[str, Any]]:
+        """What is left of each year's terms as things stand, at 100% and by payments."""
+        return [{"opens": year.opens, "closes": year.closes} | self.section.standing(year.index) for year in self.years]
+
     def year_at(self, time: float) -> Year | None:
         year = self._latest_year
         if not year.opens <= time < year.ends:

@@ -8,7 +8,7 @@ from slips import HOUR, Loss, Script, amounts, approx, by_claim, dated, in_parts
 
 from contracts import AggregateCover, CatBond, CatCover, ExcessOfLoss, Instalments, NthEvent, QuotaShare, Trigger
 from generators import FixedLosses
-from timeline import Component, ModelError
+from timeline import Component, ModelError, Output
 
 FIGURE_17 = {
     0.6108238: {"FL": 56_577_152.35, "GA": 5_424_137.66, "SC": 48_233.50},
@@ -96,6 +96,21 @@ def test_losses_paid_after_the_end_are_recovered_as_they_are_paid():
     assert [total(history, "CPL", between=(0, time)) for time in (0.5, 1, 1.8, 3)] == approx([0, 1, 5, 8])
     assert total(history, "CIL", between=(0, 0.2)) == 8
     assert by_claim(history, "CPL") == by_claim(history, "CIL") == approx([6, 2])
+
+
+def test_a_claim_reported_after_the_end_can_take_a_catastrophe_into_the_layer():
+    class Late(Component):
+        name, listens, emits = "late", "CAT", Output("DPL", whole=True)
+
+        def on_event(self, context, event):
+            context.schedule(0.6, "DPL", 8)
+
+    storm = FixedLosses("past", [0.1, 0.1], [3, 2], occurrences=["a", "a"])
+    layer = ExcessOfLoss("xs", covers="past", limit=1, retention=2)
+    history = run(storm, Late(), layer, CatCover("cat", covers=["past", "late"], limit=9, retention=6, inuring="xs"))
+    (declined,) = history.select("NIL", source="cat")
+    assert (declined.time, declined.details["subject_loss"], declined.details["inuring_recoveries"]) == (0.1, 4, 1)
+    assert dated(history, "CPL", "cat") == [(0.6, 1), (0.6, 1), (0.6, 4)]
 
 
 def test_a_catastrophe_that_never_ends_is_settled_at_the_horizon():

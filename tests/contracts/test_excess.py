@@ -22,6 +22,7 @@ from contracts import (
 from generators import FixedLosses, Lognormal, Losses, Poisson, SinglePareto
 from reports import Total
 from timeline import Model
+from timeline.run.engine import Engine
 
 FIGURE_1 = {
     0.0378477: 629_062.66,
@@ -267,6 +268,26 @@ def test_a_delay_moves_the_cash_and_not_the_incurred():
     history = run(FixedLosses("past", [0.5], [16]), terms)
     assert [dated(history, code) for code in ("CIL", "CPL", "RPP")] == [[(0.5, 6)], [(1.25, 6)], [(1.25, 1.2)]]
     assert history.select("CPL")[0].details["subject_loss"] == 16
+
+
+def test_a_running_contract_says_what_is_left_of_each_year():
+    terms = layer(limit=10, retention=0, aggregate_retention=3, reinstatements=[1, 0])
+    engine = Engine(Model([Script([paid(0.1, 9), in_parts(0.2, [(0.3, 8), (1.5, 2)])]), terms], 2), 1, logged=False)
+    engine.begin(0)
+    while engine.clock.now < 0.3:
+        engine.loop.advance(True)
+    first, second = engine.processes["xs"].standing()
+    assert first == {
+        "opens": 0,
+        "closes": 1,
+        "aggregate_retention_left": 0,
+        "limit_left": 16,
+        "limit_left_incurred": 14,
+        "reinstatements_used": 1.4,
+        "recovered": 14,
+        "recovered_incurred": 16,
+    }
+    assert (second["aggregate_retention_left"], second["limit_left"]) == (3, 30)
 
 
 def test_an_unlimited_layer_has_the_tail_of_its_losses():

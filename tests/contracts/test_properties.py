@@ -199,6 +199,7 @@ def test_the_quick_way_for_claims_paid_at_once_cedes_the_same(losses, programme)
     quick = run(FixedLosses("past", times, sizes, policy_limits=limits, occurrences=storms), programme, horizon=YEARS)
     filed = run(Script(at_once(losses)), programme, horizon=YEARS)
     for terms in programme:
+        assert len(quick.select("NIL", source=terms.name)) == len(filed.select("NIL", source=terms.name))
         for code in ("CPL", "CIL", "RPP"):
             assert by_claim(quick, code, terms.name) == close_to(by_claim(filed, code, terms.name))
 
