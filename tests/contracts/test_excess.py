@@ -22,7 +22,6 @@ from contracts import (
 from generators import FixedLosses, Lognormal, Losses, Poisson, SinglePareto
 from reports import Total
 from timeline import Model
-from timeline.run.engine import Engine
 
 FIGURE_1 = {
     0.0378477: 629_062.66,
@@ -272,11 +271,10 @@ def test_a_delay_moves_the_cash_and_not_the_incurred():
 
 def test_a_running_contract_says_what_is_left_of_each_year():
     terms = layer(limit=10, retention=0, aggregate_retention=3, reinstatements=[1, 0])
-    engine = Engine(Model([Script([paid(0.1, 9), in_parts(0.2, [(0.3, 8), (1.5, 2)])]), terms], 2), 1, logged=False)
-    engine.begin(0)
-    while engine.clock.now < 0.3:
-        engine.loop.advance(True)
-    first, second = engine.processes["xs"].standing()
+    realization = Model([Script([paid(0.1, 9), in_parts(0.2, [(0.3, 8), (1.5, 2)])]), terms], 2).realize(seed=1)
+    for _ in range(3):
+        realization.step()
+    first, second = realization._engine.processes["xs"].standing()
     assert first == {
         "opens": 0,
         "closes": 1,
