@@ -1,6 +1,10 @@
-"""Burnecki's four models of an insurer of US catastrophes: ruin, and quantile lines of surplus over ten years."""
+"""Burnecki's four models of an insurer of US catastrophes: ruin, and quantile lines of surplus over ten years.
+
+python examples/risk_processes.py ["Poisson, lognormal" ...]
+"""
 
 import math
+import sys
 
 from generators import Lognormal, Losses, Pareto, Poisson, Renewal, VaryingRate
 from reports import LoadedPremium, Surplus, quantile_lines
@@ -25,7 +29,7 @@ surplus = Surplus(100e9, premium=LoadedPremium("catastrophes", loading=0.5))
 reports = {"path": surplus.path("year"), "minimum": surplus.minimum, "ruined": surplus.ruined}
 
 if __name__ == "__main__":
-    for name, each in models.items():
-        results = each.simulate(5_000, reports, seed=1)  # the paper draws 50,000
-        print(f"\n{name}: {results['ruined'].sum():.0f} of {len(results):,} paths ruined. Surplus in billions:")
+    for name in sys.argv[1:] or ["seasonal, Pareto"]:
+        results = models[name].simulate(10_000, reports, seed=1)  # the paper draws 50,000
+        print(f"{name}: {results['ruined'].sum():.0f} of {len(results):,} paths ruined. Surplus in billions:")
         print((quantile_lines(results, "path")["quantile"].unstack() / 1e9).round(1).to_string())
