@@ -12,6 +12,11 @@ from reports.events.triangles import triangle
 from reports.export.events import write_events
 from reports.export.loss_tables import write_period_loss_table, write_year_loss_table
 from reports.export.workbook import write_workbook
+from reports.page.writing import write_page
+from reports.plots.batch import plot_convergence, plot_distribution, plot_exceedance, plot_surplus
+from reports.plots.fits import plot_fit
+from reports.plots.tower import plot_tower
+from reports.plots.year import plot_year
 from reports.statistics.accounts import mean_statement
 from reports.statistics.capital import capital_for_ruin
 from reports.statistics.comparison import allocate, compare
@@ -43,6 +48,13 @@ __all__ = [
     "exceedance_curve",
     "frequency_table",
     "mean_statement",
+    "plot_convergence",
+    "plot_distribution",
+    "plot_exceedance",
+    "plot_fit",
+    "plot_surplus",
+    "plot_tower",
+    "plot_year",
     "pricing_sheet",
     "quantile_lines",
     "return_periods",
@@ -51,6 +63,7 @@ __all__ = [
     "split",
     "triangle",
     "write_events",
+    "write_page",
     "write_period_loss_table",
     "write_workbook",
     "write_year_loss_table",
