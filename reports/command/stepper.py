@@ -38,8 +38,6 @@ help, quit          ?, q"""
 _SHORT = {"n": "next", "t": "to", "f": "finish", "b": "back", "s": "schedule", "x": "explain", "r": "reports"}
 _SHORT |= {"?": "help", "h": "help", "q": "quit", "exit": "quit", "step": "next", "": "next"}
 
-Move = Callable[[Realization], object]
-
 
 def step(options: Namespace) -> int:
     seed = secrets.randbelow(10**9) if options.seed is None else options.seed
@@ -50,7 +48,7 @@ def step(options: Namespace) -> int:
 
 
 class Stepper:
-    """A realization depends on its seed alone, so going back is making the earlier moves again."""
+    """A realization depends on its seed alone, so going back is running it again, less far."""
 
     def __init__(self, file: ModelFile, seed: int, index: int, sampling: str, traceback: bool) -> None:
         self._file = file
@@ -58,7 +56,7 @@ class Stepper:
         self._begin = partial(file.model.realize, seed, index, sampling=sampling)
         self._traceback = traceback
         self._run = self._begin()
-        self._moves: list[Move] = []
+        self._earlier: list[tuple[int, float]] = []  # the number of events, and the time, before each move
         self._with_argument: dict[str, Callable[[str], None]] = {
             "next": self._next,
             "to": self._to,
@@ -126,7 +124,7 @@ class Stepper:
             self._plain[command]()
         return command != "quit"
 
-    def _move(self, move: Move) -> None:
+    def _move(self, move: Callable[[Realization], object]) -> None:
         if self._run.failed:
             raise ModelError("the realization stopped in the middle of an event; `back` returns to before that move")
         count, now = len(self._run.history), self._run.now
@@ -135,7 +133,7 @@ class Stepper:
         finally:
             events = self._run.history[count:]
             if events or self._run.failed or self._run.now != now:
-                self._moves.append(move)
+                self._earlier.append((count, now))
             if events:
                 print(event_table(events, self._model.calendar, MOST_EVENTS))
         if self._run.finished:
@@ -163,12 +161,14 @@ class Stepper:
                 print("No such event came.")
 
     def _back(self) -> None:
-        if not self._moves:
+        if not self._earlier:
             raise ModelError("back: the realization is at its start")
-        run = self._begin()
-        for move in self._moves[:-1]:
-            move(run)
-        self._run, self._moves = run, self._moves[:-1]
+        run, (count, now) = self._begin(), self._earlier[-1]
+        seen = len(run.history)
+        while seen < count and (events := run.step()):
+            seen += len(events)
+        run.run_to(now)
+        self._run, self._earlier = run, self._earlier[:-1]
         print(f"Back {when(self._model.calendar, run.now)}, after {counted(len(run.history), 'event')}.")
 
     def _schedule(self, argument: str) -> None:

@@ -63,6 +63,7 @@ def test_explain_effects_and_events(last):
 def test_reports_so_far_and_back(last):
     assert "net 450.00" in last("to 0.6", "reports")
     assert "net 450.00" in last("to 0.6", "finish", "next", "back", "reports")
+    assert last("to 0.6", "to 0.65", "back") == ["Back at 0.6000000 on 2027-08-08, after 5 events."]
     assert last("next", "next", "back", "next") == last("next", "next")
 
 
