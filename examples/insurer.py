@@ -27,8 +27,7 @@ from generators import (
     ScaledBy,
     Seasonal,
 )
-from reports import Largest, LayerTotals, Surplus, Total, return_periods, risk_measures, split
-from reports.page.writing import write_page
+from reports import Largest, LayerTotals, Surplus, Total, return_periods, risk_measures, split, write_page
 from timeline import Component, Model
 
 M = 1_000_000

@@ -6,21 +6,15 @@ from pathlib import Path
 
 from reports.export.loss_tables import write_year_loss_table
 from reports.export.workbook import write_workbook
+from reports.page.writing import write_page
 from timeline import ModelError, Results
 from timeline.guards import import_extra
-
-
-def _write_page(results: Results, path: str, title: str) -> None:
-    from reports.page.writing import write_page
-
-    write_page(results, path, title=title)
-
 
 WRITERS: dict[str, Callable[[Results, str, str], object]] = {
     ".parquet": lambda results, path, title: results.save(path),
     ".csv": lambda results, path, title: write_year_loss_table(results, path),
     ".xlsx": lambda results, path, title: write_workbook(results, path),
-    ".html": _write_page,
+    ".html": lambda results, path, title: write_page(results, path, title=title),
 }
 _EXTRAS = {".xlsx": [("openpyxl", "files")], ".html": [("jinja2", "plots"), ("matplotlib", "plots")]}
 

@@ -81,6 +81,10 @@ def test_results_and_tables_show_money_and_their_notes():
     assert "1,284,568" in rows(risk_measures(results, NAME, levels=[0.5]))[1]
 
 
+def test_amounts_that_label_rows_are_money_and_levels_are_not_rounded():
+    assert [row[0] for row in rows(Table({"p": [1, 2]}, index=[1e6, 0.99995]))[1:]] == ["1,000,000", "0.99995"]
+
+
 def test_a_split_report_shows_money_and_is_still_a_series():
     by_quarter = Total("DPL", by=["code", "quarter"]).evaluate(MODEL.realize(1).finish())
     assert ["DPL", "2027Q2", "1,234,568"] in rows(by_quarter)

@@ -22,6 +22,11 @@ def figure(value: Any) -> str:
     return f"{value:.2f}" if size >= 10 else f"{value:.4g}"
 
 
+def _label(value: Any) -> str:
+    """Not rounded like a figure: a level of 0.99995 is not 1."""
+    return f"{value:,.12g}" if isinstance(value, float) else str(value)
+
+
 class Table(pd.DataFrame):
     """Anything derived from it is a plain DataFrame. `attrs["notes"]` holds the caveats."""
 
@@ -34,7 +39,7 @@ class Table(pd.DataFrame):
         places, hidden = ends(range(len(self)), MOST_ROWS)
         kept = self.iloc[places]
         rows = [
-            [*map(str, label if isinstance(self.index, pd.MultiIndex) else [label]), *map(figure, row)]
+            [*map(_label, label if isinstance(self.index, pd.MultiIndex) else [label]), *map(figure, row)]
             for label, row in zip(kept.index, kept.astype(object).to_numpy(), strict=True)
         ]
         gap = counted(hidden, "more row") if hidden else ""
