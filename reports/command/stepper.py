@@ -76,6 +76,8 @@ class Stepper:
 
     def run(self) -> int:
         """Obey commands until `quit` or the end of input. A script stops at its first mistake; a person carries on."""
+        if sys.stdin is None:  # closed by the shell
+            return 0
         at_terminal = sys.stdin.isatty()
         if at_terminal:
             with suppress(ImportError):
