@@ -41,6 +41,7 @@ class Fit:
     log_likelihood: float
     observations: int
     note: str = ""
+    data: Any = None  # what was observed, for `plot_fit`
     _draw: Callable[[], Any] = field()
 
     @cached_property

@@ -62,6 +62,7 @@ def fit_poisson(
         log_likelihood=data.log_likelihood(rate),
         observations=claims,
         note=_dispersion_note(data),
+        data=data,
         posterior=posterior,
         predictive=NegativeBinomial(rate, rate + rate / years),
         draw=partial(Poisson, posterior),
@@ -165,10 +166,11 @@ def fit_mixed_poisson(
     elif len(data.counts) < 3:
         refuse(owner, "the years or periods", "number at least 3, to show how the rate varies", len(data.counts))
     name = name_for(owner, name, "mixed Poisson", data.counts, data.exposures)
-    return _mixed_fit(likelihood, data, rate_per == "wait", name)
+    return _mixed_fit(likelihood, data, dated if rate_per == "wait" else None, name)
 
 
-def _mixed_fit(likelihood: Surface, data: Counted, renews: bool, name: str) -> MixedPoissonFit:
+def _mixed_fit(likelihood: Surface, data: Counted, waits: Dated | None, name: str) -> MixedPoissonFit:
+    renews = waits is not None
     claims = int(data.counts.sum())
     rate = float(claims / data.exposures.sum())
     least_cv = min(1e-3, 0.1 / math.sqrt(data.counts.max()))  # less would hardly add to a Poisson's variance
@@ -208,6 +210,7 @@ def _mixed_fit(likelihood: Surface, data: Counted, renews: bool, name: str) -> M
         log_likelihood=height,
         observations=claims,
         note=note,
+        data=waits or data,
         draw=draw,
     )
 

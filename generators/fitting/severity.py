@@ -126,6 +126,7 @@ def _fit(owner: str, kind: type[Distribution], sizes: Sizes, name: str | None) -
         observations=len(sizes.amounts),
         note=EDGE if np.isnan(covariance).any() else "",
         distance=distance,
+        data=sizes,
         draw=partial(problem.uncertain, quick, name),
     )
 
@@ -250,6 +251,7 @@ def fit_exponential(
         covariance=np.array([[mean**2 / shape]]),
         log_likelihood=-count * math.log(mean) - total / mean,
         observations=len(sizes.amounts),
+        data=sizes,
         posterior=posterior,
         predictive=reported(Pareto(shape, scale)),
         draw=partial(reported, Exponential(posterior)),
