@@ -52,7 +52,7 @@ function chooseYear(number) {
   byId("cut").hidden = year.events.length === year.all;
   byId("cut").textContent =
     `This page holds ${counted(year.events.length)} of these ${counted(year.all)} events: the chains with the ` +
-    "largest amounts. The picture and the losses so far count them all.";
+    "largest amounts. The totals still count them all.";
   current = undefined;
   clearFilters();
 }

@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -12,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from reports.export.contents import add_assumptions, add_layers
+from reports.page import roles
 from reports.page.sections import Section, picture
 from reports.page.years import explorer_data, usual_years
 from reports.plots.batch import plot_convergence, plot_distribution, plot_exceedance, plot_surplus
 from reports.plots.tower import plot_tower, tower_size, towers
 from reports.plots.year import plot_year
 from reports.statistics.accounts import mean_statement
+from reports.statistics.distributions import risk_measures
 from reports.statistics.draws import Batch, Key
 from reports.statistics.exceedance import return_periods
 from timeline import ModelError, Results
@@ -26,10 +27,8 @@ from timeline.storage.atomic import FilePath, atomic_write, check_path
 
 OWNER = "write_page"
 MOST_YEARS = 12
+MOST_OPEN_ROWS = 12
 WIDE, HALF = (11.0, 4.2), (6.4, 3.9)
-_A_LOSS = re.compile(r"(gross|net)([ _](paid|incurred|loss|losses|by[ _]year))*", re.IGNORECASE)
-_A_SURPLUS = re.compile(r"Surplus\(.*\)(\.minimum|\.ruin_time|\.path\(.*\))?")
-_A_PATH = re.compile(r"Surplus\(.*\)\.path\(.*\)")
 
 
 def write_page(
@@ -44,10 +43,10 @@ def write_page(
 ) -> None:
     """Write one `.html` file that needs no network: summary, curves, layers, an explorer of years, and assumptions.
 
-    curves: the reports to draw; by default those named gross and net, or else the first.
+    curves: the reports to draw; by default those named gross and net, or else the default of `rank_by`.
     years: the realizations to explore, by number or as `{label: number}`; by default the worst, the 1 in 200 and
         the median of `rank_by`.
-    rank_by: by default the report named net, or else the first that is not split.
+    rank_by: by default the report named net, or else a surplus, or else a loss.
     tail: 'upper' if its high values are the bad ones; 'lower', the default for a `Surplus`, if its low ones are.
     """
     batch = Batch(OWNER, results, 0.95)
@@ -62,7 +61,7 @@ def write_page(
     if results.model is None and (years or rank_by or tail):
         refuse(OWNER, "results", "have their model for years to be explored", None, " (use Results.load(path, model))")
     chosen = None if years is None else _checked_years(results, years)
-    ranking = _leading(results) if rank_by is None else rank_by
+    ranking = roles.leading(results) if rank_by is None else rank_by
     if rank_by is not None:
         batch.one(rank_by)
     drawn = None if curves is None else batch.keys(curves)
@@ -118,25 +117,6 @@ def _or_say_why(section: Section, missing: str) -> Iterator[None]:
         section.notes([f"No {missing}: {str(error).partition(': ')[2]}"])
 
 
-def _named(results: Results, kind: str) -> list[str]:
-    return [name for name, column in results.columns.items() if column.description.startswith(f"{kind}(")]
-
-
-def _leading(results: Results) -> Key | None:
-    """The figure that stands for a realization: net, or the first report, or the first cell of one that varies."""
-    plain = [name for name, column in results.columns.items() if column.cells is None]
-    plain = [name for name in plain if not np.isnan(results[name]).any()]
-    nets = [name for name in plain if (match := _A_LOSS.fullmatch(name)) and match[1].lower() == "net"]
-    if amounts := nets or [name for name in plain if name not in _named(results, "Count")] or plain:
-        return amounts[0]
-    for name, column in results.columns.items():
-        cells = list(enumerate(column.cells or ()))
-        for at, cell in reversed(cells) if _A_PATH.fullmatch(column.description) else cells:
-            if results[name][:, at].max() > results[name][:, at].min():
-                return name, cell
-    return None
-
-
 def _summary(results: Results) -> Section:
     section, table = Section("Summary"), results.summary().rename(columns={"se": "mean se"})
     owners = np.array([name for _, name, _ in results.samples()], dtype=object)
@@ -144,24 +124,31 @@ def _summary(results: Results) -> Section:
     if (plain := ~np.isin(owners, split)).any():
         section.frame(table[plain].rename_axis("report"))
     section.notes(["± is a standard error. Quantiles and TVaR are of the upper tail.", *table.attrs["notes"][1:]])
+    if surpluses := [name for name in results if name not in split and roles.is_surplus(results, name)]:
+        with _or_say_why(section, "lower tails"):
+            low = risk_measures(results, surpluses, tail="lower")
+            section.frame(low.rename_axis(["lower tail of", "level"]))
+            section.notes(["Beneath each figure is its 95% sampling interval.", *low.attrs["notes"][1:]])
     for name in split:
         statement = None
-        if name in _named(results, "IncomeStatement"):
+        if name in roles.of_kind(results, "IncomeStatement"):
             with _or_say_why(section, f"statement of {name!r}"):
                 statement = mean_statement(results, name)
                 section.frame(statement, fold=f"{name}: the mean statement")
-        if statement is None and (name not in _named(results, "LayerTotals") or results.model is None):
-            section.frame(table[owners == name].rename_axis("report"), fold=f"{name}, part by part")
+        if statement is None and (name not in roles.of_kind(results, "LayerTotals") or results.model is None):
+            parts = table[owners == name].rename_axis("report")
+            is_open = len(parts) <= MOST_OPEN_ROWS and name in roles.gross_and_net(results)
+            section.frame(parts, fold="" if is_open else f"{name}, part by part")
     return section
 
 
 def _curves(batch: Batch, given: list[Key] | None) -> Section:
     section, results = Section("Curves"), batch.results
-    leading = _leading(results)
-    keys: list[Key] = given or [name for name in results if _A_LOSS.fullmatch(name)] or ([leading] if leading else [])
+    leading = roles.leading(results)
+    keys: list[Key] = given or [*roles.gross_and_net(results)] or ([leading] if leading else [])
     annual = []
     for key in keys:
-        if given or not _A_SURPLUS.fullmatch(results.columns[batch.name(key)].description):
+        if given or not roles.is_surplus(results, batch.name(key)):
             with _or_say_why(section, f"return periods for {key!r}"):
                 return_periods(results, [key], 2)
                 annual.append(key)
@@ -169,15 +156,16 @@ def _curves(batch: Batch, given: list[Key] | None) -> Section:
         with _or_say_why(section, "exceedance curves"):
             section.parts.append(picture(partial(plot_exceedance, results, annual), WIDE))
             _return_periods(section, results, annual)
-    if whole := [key for key in keys if isinstance(key, tuple) or results.columns[key].cells is None]:
+    whole = [key for key in keys if isinstance(key, tuple) or results.columns[key].cells is None]
+    if whole := whole or ([leading] if leading and not given else []):
         with _or_say_why(section, "distribution"):
             section.parts.append(picture(partial(plot_distribution, results, whole), HALF))
         if len(results) >= 200:
             with _or_say_why(section, "plot of convergence"):
                 settling = leading if leading in whole else whole[0]
                 section.parts.append(picture(partial(plot_convergence, results, settling), HALF))
-    for name, column in results.columns.items():
-        if _A_PATH.fullmatch(column.description):
+    for name in results:
+        if roles.is_path(results, name):
             with _or_say_why(section, f"quantile lines of {name!r}"):
                 section.parts.append(picture(partial(plot_surplus, results, name), WIDE))
     return section
@@ -190,7 +178,8 @@ def _return_periods(section: Section, results: Results, keys: list[Key]) -> None
     for (_, period), *figures in table.itertuples():
         rows.setdefault(period, [f"1 in {period:,}"]).extend(figures)
     labels = table.index.get_level_values(0)[:: len(rows)]
-    header = [f"{label}{column.removeprefix('loss').replace('TVaR', ' TVaR')}" for label in labels for column in table]
+    endings = [column.removeprefix("loss").replace("TVaR", " TVaR") for column in table.columns]
+    header = [label + ending for label in labels for ending in endings]
     section.table(["return period", *header], (row for row in rows.values() if not np.isnan(row[1::4]).all()))
     section.notes(["Beneath each figure is its 95% sampling interval.", *table.attrs["notes"][1:]])
 
@@ -200,7 +189,7 @@ def _layers(results: Results) -> Section:
     if model is not None and towers(model):
         section.parts.append(picture(partial(plot_tower, model), tower_size(model)))
     with _or_say_why(section, "figures"):
-        add_layers(section, results, _named(results, "LayerTotals"))
+        add_layers(section, results, roles.of_kind(results, "LayerTotals"))
     return section
 
 
@@ -227,11 +216,13 @@ def _explore(
         return []
     draws = None if ranking is None else batch.one(ranking)
     if chosen is None and draws is not None:
-        is_surplus = _A_SURPLUS.fullmatch(results.columns[batch.name(ranking)].description)
-        tail = tail or ("lower" if is_surplus else "upper")
+        name = batch.name(ranking)
+        tail = tail or (
+            "lower" if roles.is_surplus(results, name) else "upper" if roles.is_loss(results, name) else None
+        )
         chosen = usual_years(draws, tail)
         section.notes(
-            [f"Realizations are ranked by {draws.label!r}; the {tail.replace('upper', 'higher')}, the worse."]
+            [f"Realizations are ranked by {draws.label!r}, {'lowest' if tail == 'lower' else 'highest'} first."]
         )
         if "1 in 200" not in chosen:
             section.notes([f"No 1 in 200: it is beyond what {len(results):,} realizations show."])

@@ -23,12 +23,15 @@ MEANINGS = {
 _RUNNING = ((codes.INCURRED_LOSS, codes.CEDED_INCURRED_LOSS), (codes.PAID_LOSS, codes.CEDED_PAID_LOSS))
 
 
-def usual_years(draws: Draws, tail: str) -> dict[str, int]:
-    """The worst, and those whose values are the VaR at 99.5% and at 50%. None has a weight of zero."""
-    turned = draws if tail == "upper" else draws.of(-draws.values)
+def usual_years(draws: Draws, tail: str | None) -> dict[str, int]:
+    """The worst, and those whose values are the VaR at 99.5% and at 50%. None has a weight of zero.
+
+    With no `tail`, it is not known that high values are bad, and the first is only called the highest.
+    """
+    turned = draws.of(-draws.values) if tail == "lower" else draws
     possible = np.arange(len(draws.values)) if draws.weights is None else np.flatnonzero(draws.weights)
     values = turned.values[possible]
-    years = {"Worst": int(possible[values.argmax()])}
+    years = {"Worst" if tail else "Highest": int(possible[values.argmax()])}
     for label, level in (("1 in 200", 0.995), ("Median", 0.5)):
         if turned.sample.resolves(level):
             years[label] = int(possible[(values == turned.sample.var(level)).argmax()])
@@ -87,7 +90,7 @@ def explorer_data(history: History) -> dict[str, Any]:
                 totals[code] += event.amount
         if event.id in kept:
             tags = ", ".join(f"{key}: {value}" for key, value in event.tags.items())
-            when = day(calendar, event.time) or f"{event.time:.4f}"
+            when = day(calendar, event.time) or f"time {event.time:.4f}"
             words = stored(when, event.code, MEANINGS.get(event.code, ""), event.source, money(event.amount), tags)
             cause = None if event.cause is None else event.cause.id
             details = stored(*(text for pair in _details(event) for text in pair))

@@ -23,10 +23,10 @@ def colour(number: int) -> str:
 
 def axes(owner: str, ax: "Axes | None", size: tuple[float, float] = SIZE) -> "Axes":
     if ax is None:
-        ax = import_extra("matplotlib.pyplot", "plots").subplots(figsize=size, layout="constrained")[1]
-    elif not isinstance(ax, import_extra("matplotlib.axes", "plots").Axes):
+        new: Axes = import_extra("matplotlib.pyplot", "plots").subplots(figsize=size, layout="constrained")[1]
+        ax = new
+    elif not issubclass(type(ax), import_extra("matplotlib.axes", "plots").Axes):
         refuse(owner, "ax", "be one matplotlib Axes", ax)
-    assert ax is not None
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color=PALE, alpha=0.4, linewidth=0.6)
     ax.set_axisbelow(True)

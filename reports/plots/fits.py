@@ -94,7 +94,7 @@ def _counts(fit: Any, ax: "Axes") -> "Axes":
     ax.plot(edges[1:] - 0.5, counts, "o", color=DATA, label="observed", zorder=3, clip_on=False)
     ax.stairs(means, edges, baseline=None, color=colour(0), linewidth=1.5, label="fitted mean")
     ax.stairs(law.ppf(0.95), edges, baseline=law.ppf(0.05), fill=True, color=colour(0), alpha=0.2, label="5% to 95%")
-    ax.set(xlabel="Period", ylabel="Claims", ylim=(0, None))
+    ax.set(xlabel="Period", ylabel="Claims", xlim=(edges[0], edges[-1]), ylim=(0, None))
     ax.locator_params(integer=True)
     canvas.heading(ax, f"{literal(fit.title)} counts, fitted and observed", f"{fit.observations:,} claims")
     canvas.legend(ax, outside=True)
@@ -108,7 +108,7 @@ def _seasons(fit: Any, ax: "Axes") -> "Axes":
     ax.set_ylabel("Claims in a month")
     note = f"{fit.observations:,} claims; whiskers are a standard error; against a constant rate, p = {fit.p_value:.2g}"
     canvas.heading(ax, "Seasons", note)
-    canvas.legend(ax)
+    canvas.legend(ax, outside=True)
     return ax
 
 

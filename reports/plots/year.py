@@ -71,6 +71,19 @@ def _uses(history: History, terms: Any, years: int) -> list[dict[float, float]]:
     return uses
 
 
+def _stated_limit(history: History, terms: Any, year: int) -> float:
+    """A stop loss on a simulated premium learns its limit late: it is its first cessions and what they left."""
+    cessions = [
+        event
+        for event in history
+        if event.source == terms.name and counts_as(event, codes.CEDED_INCURRED_LOSS)
+        if "limit_left_after" in event.details and event.details.get("contract_year", 1) == year + 1
+    ]
+    first = [event for event in cessions if event.time == cessions[0].time]
+    left = min((event.details["limit_left_after"] for event in first), default=0.0)
+    return float(left + sum(event.amount for event in first) / terms.share)
+
+
 def _limit_left(history: History, terms: Any) -> Iterator[tuple[float, float]]:
     """The corners of a line: times, and the part of the limit left from then on. It breaks at each renewal."""
     grid, end = contract_years(history.model, terms.name)
@@ -79,10 +92,8 @@ def _limit_left(history: History, terms: Any) -> Iterator[tuple[float, float]]:
     for year, uses in enumerate(_uses(history, terms, len(grid.before(end)))):
         time, left = max(grid[year], 0.0), min(whole, in_term)
         full = whole
-        if whole == math.inf:  # a stop loss on a simulated premium says what its limit came to
-            stated = (event.details for event in history if event.source == terms.name)
-            this_year = (details for details in stated if details.get("contract_year", 1) == year + 1)
-            left = full = max((details.get("limit_left_before", 0.0) for details in this_year), default=0.0)
+        if whole == math.inf:
+            left = full = _stated_limit(history, terms, year)
         if not full:
             continue
         yield time, left / full
