@@ -76,5 +76,5 @@ cdef class Side:
 
     cdef Book book(self, Pool pool)
     cdef move(self, Position position)
-    @cython.locals(pool=Pool, position=Position, before=double, left=double)
-    cdef restate(self, list pools)
+    @cython.locals(pool=Pool, position=Position, before=double, left=list)
+    cdef restate(self, list pools, list to_post)

@@ -93,6 +93,7 @@ class Book:
             stake.window = -1
         for window in range(len(self.positions)):
             position = self.positions[window]
+            position.posted = position.used
             whole = left = position.used * position.factor
             alone = len(position.stakes) == 1
             total, takers = 0.0, 0
@@ -172,19 +173,20 @@ class Side:
         if not self.section.move(position, position.subject if position.eligible else 0.0):
             self.sound = False
 
-    def restate(self, pools: list[Pool]) -> None:
+    def restate(self, pools: list[Pool], to_post: list[Pool]) -> None:
         """Go through every loss again, in order, as if each had always stood at its present amount."""
         self.section.reset()
         for pool in pools:
             for position in self.book(pool).positions:
-                before, left = position.to_layer - position.change, position.left_before
+                before = position.to_layer - position.change if pool.touched else position.to_layer
                 position.clear()
                 self.section.move(position, position.subject if position.eligible else 0.0)
-                position.change = position.to_layer - before if pool.touched else 0.0
-                position.left_before = left
-        for pool in pools:
-            for position in self.book(pool).positions:
-                position.left_after = self.section.left(self.section.years[position.year])
-                if not pool.touched:
-                    position.left_before = position.left_after
+                if position.posted or pool.touched:
+                    position.change = position.to_layer - before
+        # The limit left is published so that it runs on from each cession to the next, and ends where it now is.
+        left = [self.section.left(erosion) for erosion in self.section.years]
+        for pool in reversed(to_post):
+            for position in reversed(self.book(pool).positions):
+                position.left_after = left[position.year]
+                position.left_before = left[position.year] = position.left_after + (position.used - position.posted)
         self.sound = True

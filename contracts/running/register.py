@@ -268,15 +268,15 @@ class Register(Treaty):
             pool.has_ceded |= position.used != 0
 
     def _restate(self) -> None:
-        if not self._paid.sound:
-            self._paid.restate(self.pools)
-        if not self._incurred.sound:
-            self._incurred.restate(self.pools)
         for pool in self.pools:
             pool.has_ceded = True
             if not pool.listed:
                 pool.listed = True
                 self._listed.append(pool)
+        if not self._paid.sound:
+            self._paid.restate(self.pools, self._listed)
+        if not self._incurred.sound:
+            self._incurred.restate(self.pools, self._listed)
 
     def _post_pool(self, pool: Pool, cause: Event | None) -> None:
         posted = False

@@ -21,7 +21,7 @@ cdef class Position:
     cdef list stakes
     cdef public bint eligible
     cdef public double subject, date, payout
-    cdef readonly double used
+    cdef readonly double used, posted
     cdef double factor, unexpired, change, burnt_before, left_before, left_after, to_layer, worth, spilled, displaced
     cdef Position below
 

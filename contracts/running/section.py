@@ -44,6 +44,7 @@ class Position:
         self.stakes: list[Any] = []
         self.eligible = True
         self.subject = self.date = 0.0
+        self.posted = 0.0  # `used`, when its cessions were last posted
         self.factor = self.payout = self.unexpired = 1.0
         self.change = self.burnt_before = self.left_before = self.left_after = 0.0
         self.clear()

@@ -171,6 +171,8 @@ def test_a_refund_frees_the_limit_for_a_claim_that_went_without():
     claims = [Loss([(0.1, "DPL", 10), (0.8, "DPL", -10)]), paid(0.5, 6)]
     history = run(Script(claims), layer(limit=10, retention=0, aggregate_limit=10))
     assert by_claim(history, "CPL") == [0, 6]
+    steps = [(event.details["limit_left_before"], event.details["limit_left_after"]) for event in history.select("CPL")]
+    assert steps == [(10, 0), (0, 10), (10, 4)]
 
 
 def test_a_refund_leaves_reinstatement_premium_as_if_the_claim_had_never_been():

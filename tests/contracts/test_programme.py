@@ -1,5 +1,5 @@
 import pytest
-from slips import Script, amounts, approx, by_claim, dated, in_parts, paid, run, total
+from slips import Posts, Script, amounts, approx, by_claim, dated, in_parts, paid, run, total
 
 from contracts import (
     ActiveDays,
@@ -77,14 +77,8 @@ def test_a_delayed_recovery_inures_whether_collected_or_not():
 
 
 def test_a_stop_loss_settled_at_the_close_still_inures():
-    class Income(Component):
-        emits = "DEP"
-
-        def start(self, context):
-            context.schedule(0.5, "DEP", 50)
-
-    stop = StopLoss("stop", covers="past", limit=1, retention=0.7, subject_premium="Income")
-    history = run(STORM, Income(), stop, quota(share=0.5, inuring="stop"))
+    stop = StopLoss("stop", covers="past", limit=1, retention=0.7, subject_premium="income")
+    history = run(STORM, Posts("income", "DEP", [(0.5, 50)]), stop, quota(share=0.5, inuring="stop"))
     assert dated(history, "CPL", "qs") == [(0.1, 15), (0.2, 5), (1, -2.5)]
 
 

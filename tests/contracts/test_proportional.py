@@ -129,6 +129,15 @@ def test_a_stop_loss_waits_for_a_simulated_premium_and_then_follows_payments():
     assert total(history, "CIL", between=(1, 1.1)) == total(history, "CIL") == approx(30)
 
 
+def test_cessions_at_the_close_publish_the_limit_as_it_runs_down():
+    terms = StopLoss("stop", covers="past", limit=0.3, retention=0.8, subject_premium="income")
+    history = run(FixedLosses("past", [0.1, 0.2, 0.3], [170, 10, 5]), Posts("income", "DEP", [(0.5, 200)]), terms)
+    steps = [(event.details["limit_left_before"], event.details["limit_left_after"]) for event in history.select("CPL")]
+    assert steps == [(60, 50), (50, 40), (40, 35)]
+    assert [event.details["aggregate_retention_left_before"] for event in history.select("CPL")] == [160, 0, 0]
+    assert not any("change_in_loss_to_layer" in event.details for event in history.select("CPL"))
+
+
 def test_a_stop_loss_on_a_stated_premium_pays_at_once():
     terms = StopLoss("stop", covers="past", limit=0.3, retention=0.8, subject_premium=200)
     assert dated(run(yearly(170, 300), terms, horizon=2), "CPL") == [(0.5, 10), (1.5, 60)]
