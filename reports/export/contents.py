@@ -74,6 +74,8 @@ def add_layers(sheet: Section, results: Results, priced: list[str]) -> None:
 
 def _layer_term(terms: Description, term: str) -> Any:
     if term == "reinstatements" and term in terms and isinstance(rates := terms[term], list | None):
+        if rates is None and terms.get("aggregate_limit") not in (None, "inf"):
+            return "free, up to the aggregate limit"
         return "unlimited, free" if rates is None else ", ".join(f"{100 * rate:g}%" for rate in rates) or "none"
     return _value(terms.get(term))
 
