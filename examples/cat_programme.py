@@ -41,5 +41,5 @@ if __name__ == "__main__":
     print(results.summary())
     year = results.replay((results["cat cover"] > 0).argmax())
     statement = IncomeStatement().evaluate(year).unstack(sort=False)
-    print(f"\nThe first year to reach the cat cover:\n{year}\n\n{statement.map('{:,.0f}'.format)}")
+    print(f"\nThe first year to reach the cat cover:\n{year}\n\n{statement.map('{:,.0f}'.format).to_string()}")
     print(f"\n{year.explain(year.select('CPL', source='cat')[0])}")

@@ -31,5 +31,5 @@ if __name__ == "__main__":
     print(results.summary())
     year = results.replay(0)
     statement = IncomeStatement().evaluate(year).unstack(sort=False)
-    print(f"\nThe first year:\n{statement.map('{:,.0f}'.format)}")
+    print(f"\nThe first year:\n{statement.map('{:,.0f}'.format).to_string()}")
     print(f"\nIts commission is adjusted:\n{year.explain(year.select('COM')[-1])}")
