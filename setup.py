@@ -19,6 +19,7 @@ DIRECTIVES = {
     "nonecheck": True,
     "cpow": True,
 }
+GCC_FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
 
 
 class BuildAllOrNothing(build_ext):
@@ -32,7 +33,9 @@ class BuildAllOrNothing(build_ext):
         # A fused multiply-add rounds differently from the interpreter.
         msvc = self.compiler.compiler_type == "msvc"
         for extension in self.extensions:
-            extension.extra_compile_args = ["/fp:precise"] if msvc else ["-O2", "-g0", "-ffp-contract=off"]
+            extension.extra_compile_args = ["/fp:precise"] if msvc else GCC_FLAGS
+            if os.name == "posix":
+                extension.libraries = ["m"]  # or glibc binds a slower exp, kept for old programs
         super().build_extensions()
 
     def run(self):

@@ -24,5 +24,5 @@ def test_the_heap_agrees_with_a_sorted_list(script):
             assert schedule.pop() is first
             keys.pop(first, None)
         assert schedule.in_order() == sorted(keys, key=keys.get)
-        assert schedule.first_time == min((key[0] for key in keys.values()), default=float("inf"))
+        assert schedule.first_time <= min((key[0] for key in keys.values()), default=float("inf"))
         assert schedule.running_off == sum(each.reach == Reach.RUN_OFF for each in keys)

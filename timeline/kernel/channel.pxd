@@ -1,19 +1,14 @@
 cimport cython
 from libc cimport math
 
+from timeline.kernel.block cimport Block
 from timeline.kernel.clock cimport Clock
 from timeline.kernel.event cimport Event, Kind
 from timeline.kernel.process cimport Process
 from timeline.kernel.schedule cimport Alarm
-from timeline.kernel.tally cimport Tally
+from timeline.kernel.tally cimport Feed, Tally
 
-cdef double ENDLESS
-
-
-@cython.final
-cdef class Feed:
-    cdef Tally tally
-    cdef Feed following
+cdef double ENDLESS, LARGEST
 
 
 @cython.final
@@ -40,7 +35,11 @@ cdef class Channel(Kind):
     cpdef record(self, double amount)
     @cython.locals(feed=Feed, event=Event)
     cpdef Event publish(self, double amount, Event cause, object claim, dict details)
-    cdef _count(self, double amount)
+    @cython.locals(clock=Clock, ceiling=double, barrier=double, total=double, feed=Feed)
+    @cython.locals(stop=Py_ssize_t, count=Py_ssize_t, at=Py_ssize_t)
+    cdef Py_ssize_t record_quiet(self, Block times, Block amounts, Py_ssize_t start) except -1
+    cdef inline int _count(self, double amount) except -1
+    cdef _refuse(self, double amount)
 
 
 cdef class Posting(Alarm):

@@ -1,25 +1,20 @@
 """The way onto the timeline for one kind of event, wired once to the tallies and listeners that want it."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from timeline.errors import ModelError
+from timeline.kernel.block import Block
 from timeline.kernel.clock import Clock
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.process import Process
 from timeline.kernel.schedule import Alarm
-from timeline.kernel.tally import Tally
+from timeline.kernel.tally import Tally, chain
 
 ENDLESS = math.inf
-
-
-class Feed:
-    """A link in a channel's chain of tallies."""
-
-    def __init__(self, tally: Tally, following: "Feed | None") -> None:
-        self.tally = tally
-        self.following = following
+LARGEST = sys.float_info.max
 
 
 class Listener:
@@ -45,11 +40,9 @@ class Channel(Kind):
         self.wire([], [])
 
     def wire(self, tallies: list[Tally], listeners: list[tuple[Process, float]]) -> None:
-        self._feeds: Feed | None = None
+        self._feeds = chain(tallies)
         self.listeners: Listener | None = None
         self._heard_above = ENDLESS
-        for tally in reversed(tallies):
-            self._feeds = Feed(tally, self._feeds)
         for process, floor in reversed(listeners):
             self.listeners = Listener(process, floor, self.listeners)
             self._heard_above = min(self._heard_above, floor)
@@ -70,8 +63,42 @@ class Channel(Kind):
         self._count(amount)
         feed = self._feeds
         while feed is not None:
-            feed.tally.add(self.clock.now, amount)
+            if feed.plain is not None:
+                feed.plain.total += amount
+            else:
+                feed.tally.add(self.clock.now, amount)
             feed = feed.following
+
+    def record_quiet(self, times: Block, amounts: Block, start: int) -> int:
+        """Record a run of events from `start`, whose time has come, and say where it stopped.
+
+        It stops short of an event that is watched or not finite, or that anything else may come before.
+        """
+        clock = self.clock
+        ceiling = min(self.watched_above, LARGEST)
+        barrier = clock.schedule.first_time
+        stop = start
+        count = min(amounts.count, start + clock.next_check - clock.count)
+        while stop < count and -LARGEST <= amounts.values[stop] <= ceiling:
+            if times.values[stop] >= barrier and stop > start:
+                break
+            stop += 1
+        if stop == start:
+            return stop
+        feed = self._feeds
+        while feed is not None:
+            if feed.plain is not None:
+                total = feed.plain.total
+                for at in range(start, stop):
+                    total += amounts.values[at]
+                feed.plain.total = total
+            else:
+                for at in range(start, stop):
+                    feed.tally.add(times.values[at], amounts.values[at])
+            feed = feed.following
+        clock.count += stop - start
+        clock.now = times.values[stop - 1]
+        return stop
 
     def publish(self, amount: float, cause: Event | None, claim: Any, details: dict[str, Any] | None) -> Event:
         """Tallies see the event at once. Listeners hear of it when the hook that published it has returned."""
@@ -82,7 +109,10 @@ class Channel(Kind):
             self.clock.log.append(event)
         feed = self._feeds
         while feed is not None:
-            feed.tally.observe(event)
+            if feed.plain is not None:
+                feed.plain.total += amount
+            else:
+                feed.tally.observe(event)
             feed = feed.following
         if amount > self._heard_above:
             self.clock.enqueue(event)
@@ -90,10 +120,13 @@ class Channel(Kind):
 
     def _count(self, amount: float) -> None:
         if not math.isfinite(amount):
-            raise ModelError(f"{self.source!r}: the amount of a {self.code} event must be finite, got {amount}")
+            self._refuse(amount)
         self.clock.count += 1
         if self.clock.count > self.clock.next_check:
             self.clock.check(self.source)
+
+    def _refuse(self, amount: float) -> None:
+        raise ModelError(f"{self.source!r}: the amount of a {self.code} event must be finite, got {amount}")
 
 
 class Posting(Alarm):

@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-from timeline.errors import ModelError
 from timeline.kernel.event import Event
-from timeline.kernel.faults import answer_signals, too_many_events
+from timeline.kernel.faults import answer_signals, time_runs_back, too_many_events
 from timeline.kernel.order import Reach
 from timeline.kernel.schedule import Alarm, Schedule
 
@@ -44,7 +43,7 @@ class Clock:
     def set(self, alarm: Alarm, time: float) -> None:
         """Set an alarm, in place of any time it was set for. Infinity means never."""
         if not time >= self.now:
-            raise ModelError(f"{alarm.source!r}: a scheduled time must be now ({self.now}) or later, got {time}")
+            raise time_runs_back(alarm.source, self.now, time)
         if time < self.horizon or (alarm.reach != WITHIN and time < FOREVER):
             self.schedule.add(alarm, time)
         elif alarm.order:
@@ -58,13 +57,13 @@ class Clock:
         self.cascade_tail = event
         self.busy = True
 
-    def dequeue(self) -> Event | None:
+    def dequeue(self) -> Event:
         event = self.cascade_head
-        if event is not None:
-            self.cascade_head = event.next_in_cascade
-            event.next_in_cascade = None
-            if self.cascade_head is None:
-                self.cascade_tail = None
+        assert event is not None
+        self.cascade_head = event.next_in_cascade
+        event.next_in_cascade = None
+        if self.cascade_head is None:
+            self.cascade_tail = None
         return event
 
     def check(self, source: str) -> None:

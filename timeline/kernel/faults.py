@@ -1,10 +1,14 @@
 """How a realization that goes wrong says so. This module is never compiled."""
 
-from timeline.errors import RunawayError
+from timeline.errors import ModelError, RunawayError
 
 
 def answer_signals() -> None:
     """Python handles Ctrl-C on entering an interpreted function, so compiled loops call this one."""
+
+
+def time_runs_back(source: str, now: float, time: float) -> ModelError:
+    return ModelError(f"{source!r}: a scheduled time must be now ({now}) or later, got {time}")
 
 
 def too_many_events(source: str, limit: int) -> RunawayError:

@@ -22,23 +22,28 @@ cdef class Schedule:
     cdef double[::1] _times
     cdef long long[::1] _orders, _slots
     cdef int64_t _sequence
-    cdef readonly Py_ssize_t size, running_off
+    cdef Py_ssize_t _size
+    cdef bint _vacant
+    cdef readonly Py_ssize_t running_off
     cdef readonly double first_time
 
     cpdef clear(self)
-    @cython.locals(order=int64_t, at=Py_ssize_t, parent=Py_ssize_t, slot=Py_ssize_t)
+    @cython.locals(order=int64_t, slot=Py_ssize_t)
     cpdef add(self, Alarm alarm, double time)
     cpdef cancel(self, Alarm alarm)
     @cython.locals(alarm=Alarm)
     cpdef Alarm pop(self)
+    @cython.locals(alarm=Alarm)
     cdef bint level_is_due(self, double now) except -1
     @cython.locals(alarm=Alarm, at=Py_ssize_t)
     cpdef list in_order(self)
-    cdef bint _precedes(self, Py_ssize_t at, double time, int64_t order) noexcept
-    cdef void _place(self, Py_ssize_t at, double time, int64_t order, Py_ssize_t slot) noexcept
-    @cython.locals(alarm=Alarm)
-    cdef _drop_cancelled(self)
-    @cython.locals(freed=Py_ssize_t, last=Py_ssize_t, at=Py_ssize_t, child=Py_ssize_t, slot=Py_ssize_t)
-    @cython.locals(time=double, order=int64_t)
-    cdef _remove_top(self)
+    cdef inline void _withdraw(self, Alarm alarm) noexcept
+    @cython.locals(alarm=Alarm, freed=Py_ssize_t, last=Py_ssize_t)
+    cdef inline Alarm _first(self)
+    @cython.locals(at=Py_ssize_t, parent=Py_ssize_t)
+    cdef inline void _sift_up(self, double time, int64_t order, Py_ssize_t slot) noexcept
+    @cython.locals(size=Py_ssize_t, at=Py_ssize_t, child=Py_ssize_t)
+    cdef inline void _sift_down(self, double time, int64_t order, Py_ssize_t slot) noexcept
+    cdef inline bint _precedes(self, Py_ssize_t at, double time, int64_t order) noexcept
+    cdef inline void _place(self, Py_ssize_t at, double time, int64_t order, Py_ssize_t slot) noexcept
     cdef _grow(self)

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, nonecheck=False
 """What is waiting to happen: alarms, in a binary heap ordered by time, then phase, then first scheduled."""
 
 import math
@@ -42,8 +42,9 @@ class Alarm:
 class Schedule:
     """The heap's keys lie in flat arrays, which compiled code sifts without touching an object.
 
-    `_slots` is a permutation: up to `size` it says where each entry's alarm is kept, and beyond that it lists
-    the free places. A cancelled entry stays until it surfaces, but the top entry is always live.
+    `_slots` is a permutation: up to `_size` it says where each entry's alarm is kept, and beyond that it lists
+    the free places. A cancelled entry stays until it surfaces. `pop` leaves the top vacant, since an alarm that
+    has rung is usually set again and can sift down from there. Nothing waits for earlier than `first_time`.
     """
 
     def __init__(self) -> None:
@@ -51,11 +52,12 @@ class Schedule:
         self._times = array("d")
         self._orders = array("q")
         self._slots = array("q")
-        self.size = 0
+        self._size = 0
+        self._vacant = False
         self.clear()
 
     def clear(self) -> None:
-        while self.size:
+        while self._size:
             self.pop()
         self._sequence = 0
         self.running_off = 0
@@ -63,19 +65,77 @@ class Schedule:
 
     def add(self, alarm: Alarm, time: float) -> None:
         """Set an alarm, in place of any time it was set for."""
-        if alarm.order:
-            self.cancel(alarm)
-        if self.size == len(self._alarms):
-            self._grow()
+        if alarm is None or self._alarms is None:
+            raise TypeError("a schedule takes alarms")
+        self._withdraw(alarm)
         self._sequence += 1
         order = (alarm.phase << PHASE_SHIFT) | self._sequence
         alarm.time = time
         alarm.order = order
         self.running_off += alarm.reach == RUN_OFF
-        at = self.size
-        self.size += 1
-        slot = self._slots[at]
-        self._alarms[slot] = alarm
+        if self._vacant:
+            self._vacant = False
+            slot = self._slots[0]
+            self._sift_down(time, order, slot)
+        else:
+            if self._size == len(self._alarms):
+                self._grow()
+            slot = self._slots[self._size]
+            self._size += 1
+            self._sift_up(time, order, slot)
+        if self._alarms[slot] is not alarm:
+            self._alarms[slot] = alarm
+        self.first_time = self._times[0]
+
+    def cancel(self, alarm: Alarm) -> None:
+        if alarm is not None:
+            self._withdraw(alarm)
+
+    def pop(self) -> Alarm | None:
+        alarm = self._first()
+        if alarm is not None:
+            self._withdraw(alarm)
+            self._vacant = True
+            self.first_time = NEVER if self._size == 1 else min(self._times[1], self._times[min(2, self._size - 1)])
+        return alarm
+
+    def level_is_due(self, now: float) -> bool:
+        if self.first_time > now:
+            return False
+        alarm = self._first()
+        return alarm is not None and alarm.time == now and alarm.phase == LEVEL
+
+    def in_order(self) -> list[Alarm]:
+        live = {}
+        for at in range(self._size):
+            alarm = self._alarms[self._slots[at]]
+            if alarm is not None and alarm.order == self._orders[at]:
+                live[alarm.time, alarm.order] = alarm
+        return [live[key] for key in sorted(live)]
+
+    def _withdraw(self, alarm: Alarm) -> None:
+        if alarm.order:
+            alarm.order = 0
+            self.running_off -= alarm.reach == RUN_OFF
+
+    def _first(self) -> Alarm | None:
+        """Bring the earliest live entry to the top."""
+        while self._size:
+            freed = self._slots[0]
+            if not self._vacant:
+                alarm = self._alarms[freed]
+                if alarm is not None and alarm.order == self._orders[0]:
+                    return alarm
+            self._vacant = False
+            self._size -= 1
+            last = self._size
+            self._sift_down(self._times[last], self._orders[last], self._slots[last])
+            self._slots[last] = freed
+            self._alarms[freed] = None
+        return None
+
+    def _sift_up(self, time: float, order: int, slot: int) -> None:
+        at = self._size - 1
         while at:
             parent = (at - 1) >> 1
             if self._precedes(parent, time, order):
@@ -83,35 +143,24 @@ class Schedule:
             self._place(at, self._times[parent], self._orders[parent], self._slots[parent])
             at = parent
         self._place(at, time, order, slot)
-        self.first_time = self._times[0]
 
-    def cancel(self, alarm: Alarm) -> None:
-        if alarm.order:
-            alarm.order = 0
-            self.running_off -= alarm.reach == RUN_OFF
-            self._drop_cancelled()
-
-    def pop(self) -> Alarm | None:
-        if not self.size:
-            return None
-        alarm = self._alarms[self._slots[0]]
-        if alarm is not None:
-            alarm.order = 0
-            self.running_off -= alarm.reach == RUN_OFF
-        self._remove_top()
-        self._drop_cancelled()
-        return alarm
-
-    def level_is_due(self, now: float) -> bool:
-        return self.first_time == now and self.size > 0 and self._orders[0] >> PHASE_SHIFT == LEVEL
-
-    def in_order(self) -> list[Alarm]:
-        live = {}
-        for at in range(self.size):
-            alarm = self._alarms[self._slots[at]]
-            if alarm is not None and alarm.order == self._orders[at]:
-                live[alarm.time, alarm.order] = alarm
-        return [live[key] for key in sorted(live)]
+    def _sift_down(self, time: float, order: int, slot: int) -> None:
+        size = self._size
+        at = 0
+        child = 1
+        while child < size:
+            if child + 1 < size:
+                # Added, not branched on: which child is earlier is a coin toss that cannot be predicted.
+                if self._times[child + 1] != self._times[child]:
+                    child += self._times[child + 1] < self._times[child]
+                else:
+                    child += self._orders[child + 1] < self._orders[child]
+            if not self._precedes(child, time, order):
+                break
+            self._place(at, self._times[child], self._orders[child], self._slots[child])
+            at = child
+            child = 2 * at + 1
+        self._place(at, time, order, slot)
 
     def _precedes(self, at: int, time: float, order: int) -> bool:
         return self._times[at] < time or (self._times[at] == time and self._orders[at] < order)
@@ -120,33 +169,6 @@ class Schedule:
         self._times[at] = time
         self._orders[at] = order
         self._slots[at] = slot
-
-    def _drop_cancelled(self) -> None:
-        while self.size:
-            alarm = self._alarms[self._slots[0]]
-            if alarm is not None and alarm.order == self._orders[0]:
-                self.first_time = self._times[0]
-                return
-            self._remove_top()
-        self.first_time = NEVER
-
-    def _remove_top(self) -> None:
-        freed = self._slots[0]
-        self.size -= 1
-        last = self.size
-        time, order, slot = self._times[last], self._orders[last], self._slots[last]
-        at = 0
-        child = 1
-        while child < last:
-            child += child + 1 < last and self._precedes(child + 1, self._times[child], self._orders[child])
-            if not self._precedes(child, time, order):
-                break
-            self._place(at, self._times[child], self._orders[child], self._slots[child])
-            at = child
-            child = 2 * at + 1
-        self._place(at, time, order, slot)
-        self._slots[last] = freed
-        self._alarms[freed] = None
 
     def _grow(self) -> None:
         size = len(self._alarms)

@@ -11,6 +11,7 @@ from hashlib import blake2b
 import numpy as np
 
 from timeline.kernel import sampling
+from timeline.kernel.block import Block
 from timeline.kernel.points import Points
 
 # C integers wrap by themselves; the mask makes Python's do the same.
@@ -19,6 +20,7 @@ GOLDEN = 0x9E3779B97F4A7C15
 MIX_FIRST = 0xBF58476D1CE4E5B9
 MIX_SECOND = 0x94D049BB133111EB
 ULP = 2.0**-53
+BLOCK_CAPACITY = len(Block().values)
 POINTS_EACH, REPLICATES, POSITION_BITS = sampling.DIMENSIONS, sampling.GROUPS, sampling.DEPTH
 
 
@@ -128,43 +130,52 @@ class Stream:
         """Exponential with mean 1, never zero."""
         if self._points_left:
             return -math.log(self.uniform())
-        while True:
-            word = self.bits()
-            layer = word & 255
-            odd = (word >> 11) | 1
-            x = odd * ULP * EXPONENTIAL_WIDTHS[layer]
-            if x < EXPONENTIAL_WIDTHS[layer + 1]:
-                return x
-            if layer == 0:
-                return EXPONENTIAL_EDGE - math.log(self.uniform())
-            low = EXPONENTIAL_HEIGHTS[layer]
-            if low + self.uniform() * (EXPONENTIAL_HEIGHTS[layer + 1] - low) < math.exp(-x):
-                return x
+        word = self.bits()
+        layer = word & 255
+        odd = (word >> 11) | 1
+        x = odd * ULP * EXPONENTIAL_WIDTHS[layer]
+        # All but one draw in fifty end here, which keeps this short enough to be inlined.
+        return x if x < EXPONENTIAL_WIDTHS[layer + 1] else self._exponential_edge(layer, x)
+
+    def _exponential_edge(self, layer: int, x: float) -> float:
+        if layer == 0:
+            return EXPONENTIAL_EDGE - math.log(self.uniform())
+        low = EXPONENTIAL_HEIGHTS[layer]
+        inside = low + self.uniform() * (EXPONENTIAL_HEIGHTS[layer + 1] - low) < math.exp(-x)
+        return x if inside else self.exponential()
 
     def normal(self) -> float:
         """Standard normal."""
         if self._points_left:
             return _normal_quantile(self.uniform())
-        while True:
-            word = self.bits()
-            layer = word & 255
-            odd = (word >> 11) | 1
-            x = odd * ULP * NORMAL_WIDTHS[layer]
-            if x < NORMAL_WIDTHS[layer + 1]:
-                break
-            if layer == 0:
-                x = self._normal_tail()
-                break
-            low = NORMAL_HEIGHTS[layer]
-            if low + self.uniform() * (NORMAL_HEIGHTS[layer + 1] - low) < math.exp(-0.5 * x * x):
-                break
-        return x * SIGNS[(word >> 8) & 1]
+        word = self.bits()
+        layer = word & 255
+        odd = (word >> 11) | 1
+        x = odd * ULP * NORMAL_WIDTHS[layer]
+        return (x if x < NORMAL_WIDTHS[layer + 1] else self._normal_edge(layer, x)) * SIGNS[(word >> 8) & 1]
 
-    def _normal_tail(self) -> float:
-        while True:
-            beyond = self.exponential() / NORMAL_EDGE
-            if 2.0 * self.exponential() > beyond * beyond:
-                return NORMAL_EDGE + beyond
+    def _normal_edge(self, layer: int, x: float) -> float:
+        while layer == 0:
+            x = self.exponential() / NORMAL_EDGE
+            if 2.0 * self.exponential() > x * x:
+                return NORMAL_EDGE + x
+        low = NORMAL_HEIGHTS[layer]
+        inside = low + self.uniform() * (NORMAL_HEIGHTS[layer + 1] - low) < math.exp(-0.5 * x * x)
+        return x if inside else abs(self.normal())
+
+    def fill_normal(self, block: Block) -> None:
+        for at in range(block.count):
+            block.values[at] = self.normal()
+
+    def fill_poisson_times(self, block: Block, time: float, mean_wait: float, end: float) -> float:
+        """Fill a block with `time` and the arrivals that follow it before `end`, and return the next."""
+        count = 0
+        while count < BLOCK_CAPACITY and time < end:
+            block.values[count] = time
+            count += 1
+            time += mean_wait * self.exponential()
+        block.count = count
+        return time
 
     def numpy(self) -> "np.random.Generator":
         """A NumPy generator seeded from this stream's next bits. Making one takes some microseconds."""

@@ -15,6 +15,21 @@ cdef class Tally:
     cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
 
 
+cdef class RunningTotal(Tally):
+    cdef double total
+
+    cpdef reset(self)
+    cpdef add(self, double time, double amount)
+    cpdef double value(self, Py_ssize_t cell) except? -1
+
+
+@cython.final
+cdef class Feed:
+    cdef Tally tally
+    cdef RunningTotal plain
+    cdef Feed following
+
+
 cdef class Series(Tally):
     cdef readonly list times, values
 

@@ -38,6 +38,39 @@ class Tally:
         return self.value(cell)
 
 
+class RunningTotal(Tally):
+    """The plain sum. It is so common that channels add to `total` themselves, without a call."""
+
+    def __init__(self) -> None:
+        Tally.__init__(self)
+        self.total = 0.0
+
+    def reset(self) -> None:
+        self.total = 0.0
+
+    def add(self, time: float, amount: float) -> None:
+        self.total += amount
+
+    def value(self, cell: int) -> float:
+        return self.total
+
+
+class Feed:
+    """A link in a chain of tallies, which compiled code walks faster than a list."""
+
+    def __init__(self, tally: Tally, following: "Feed | None") -> None:
+        self.tally = tally
+        self.plain = tally if type(tally) is RunningTotal else None
+        self.following = following
+
+
+def chain(tallies: list[Tally]) -> Feed | None:
+    feed = None
+    for tally in reversed(tallies):
+        feed = Feed(tally, feed)
+    return feed
+
+
 class Series(Tally):
     """Every value that a code has taken, for looking back."""
 

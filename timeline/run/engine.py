@@ -12,7 +12,7 @@ from timeline.kernel.event import Event, Kind, TagSet
 from timeline.kernel.loop import Loop
 from timeline.kernel.points import Points
 from timeline.kernel.process import Process
-from timeline.kernel.tally import Tally
+from timeline.kernel.tally import Tally, chain
 from timeline.report import Array, Measure
 from timeline.run.history import replay_into
 from timeline.run.port import Port
@@ -79,7 +79,7 @@ class Engine:
         while self.loop.filled < cells.shape[1]:
             self._rewinding = False
             try:
-                self.loop.fill(cells, tallies, first)
+                self.loop.fill(cells, chain(tallies), first)
             except _Rewind:
                 continue
             if self._rewinding:  # a hook's bare `except:` swallowed it
@@ -101,7 +101,7 @@ class Engine:
         self._look_backs += self._running
         if self._look_backs <= MOST_LOOK_BACKS:
             self._tallies[measure] = tally
-            self.loop.tallies.append(tally)
+            self.loop.add_tally(tally)
             self._rewire()
         elif self.clock.log is None:
             self.clock.log = []
@@ -134,8 +134,8 @@ class Engine:
         self._helpers.append(process)
 
     def _line_up(self) -> None:
-        self.loop.processes.extend(sorted(self._helpers, key=lambda process: process.source))
-        self.loop.processes.extend(self.processes[name] for name in sorted(self.processes))
+        helpers = sorted(self._helpers, key=lambda process: process.source)
+        self.loop.start_in_order(helpers + [self.processes[name] for name in sorted(self.processes)])
 
     def _rewind(self) -> None:
         self._rewinding = True
