@@ -19,7 +19,7 @@ DIRECTIVES = {
     "nonecheck": True,
     "cpow": True,
 }
-GCC_FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+GCC_FLAGS = ["-O2", "--param=max-inline-insns-auto=100", "-g0", "-ffp-contract=off"]
 
 
 class BuildAllOrNothing(build_ext):
@@ -36,7 +36,17 @@ class BuildAllOrNothing(build_ext):
             extension.extra_compile_args = ["/fp:precise"] if msvc else GCC_FLAGS
             if os.name == "posix":
                 extension.libraries = ["m"]  # or glibc binds a slower exp, kept for old programs
+        self.try_compiler()
+        for extension, translated in zip(self.extensions, translate(self.extensions), strict=True):
+            extension.sources = translated.sources
         super().build_extensions()
+
+    def try_compiler(self):
+        """Fail now if at all, before Cython has spent a minute."""
+        probe = Path(self.build_temp, "probe.c")
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.write_text("#include <Python.h>\n")
+        self.compiler.compile([str(probe)], output_dir=self.build_temp)
 
     def run(self):
         inplace = self.inplace
@@ -52,14 +62,17 @@ class BuildAllOrNothing(build_ext):
             self.extensions = []
 
 
-def hot_modules():
-    if MODE == "interpreted":
-        return []
+def translate(extensions):
     from Cython.Build import cythonize
 
+    threads = os.cpu_count() if sys.platform == "linux" else 0  # elsewhere its workers would run this file again
+    return cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=threads, quiet=True)
+
+
+def hot_modules():
     sources = sorted(pxd.with_suffix(".py") for package in PACKAGES for pxd in Path(package).rglob("*.pxd"))
-    extensions = [Extension(".".join(path.with_suffix("").parts), [path.as_posix()]) for path in sources]
-    return cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, quiet=True)
+    return [Extension(".".join(path.with_suffix("").parts), [path.as_posix()]) for path in sources]
 
 
-setup(ext_modules=hot_modules(), cmdclass={"build_ext": BuildAllOrNothing})
+if __name__ == "__main__":
+    setup(ext_modules=[] if MODE == "interpreted" else hot_modules(), cmdclass={"build_ext": BuildAllOrNothing})

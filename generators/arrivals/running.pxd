@@ -2,6 +2,7 @@ cimport cython
 from libc cimport math
 
 from generators.distributions.samplers cimport Parameter, Sampler
+from timeline.kernel.block cimport Block
 from timeline.kernel.clock cimport Clock
 from timeline.kernel.event cimport Event
 from timeline.kernel.process cimport Hazard, Process
@@ -44,6 +45,7 @@ cdef class SteadyArrivals(Arrivals):
     cdef double _rate, _mean_wait
     cdef Sampler _mixing
 
+    cdef double ahead(self, Block times, double now, double end) except? -1
     cpdef double first(self) except? -1
     cpdef double after(self, double now) except? -1
 

@@ -8,6 +8,7 @@ from typing import Any
 from generators.distributions.samplers import Parameter, Sampler
 from timeline.codes import CATASTROPHE
 from timeline.guards import non_negative, positive
+from timeline.kernel.block import Block
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.faults import too_many_events
 from timeline.kernel.process import Hazard, Process
@@ -89,6 +90,10 @@ class SteadyArrivals(Arrivals):
 
     def after(self, now: float) -> float:
         return now + self._mean_wait * self.stream.exponential()
+
+    def ahead(self, times: Block, now: float, end: float) -> float:
+        """`after`, many times over: fill a block with the arrivals from `now` to `end`, and return the next."""
+        return self.stream.fill_poisson_times(times, now, self._mean_wait, end)
 
 
 class FollowingArrivals(Arrivals):

@@ -1,6 +1,7 @@
 cimport cython
 from libc cimport math
 
+from timeline.kernel.block cimport Block
 from timeline.kernel.channel cimport Posting
 from timeline.kernel.process cimport Process
 from timeline.kernel.stream cimport Stream
@@ -27,6 +28,8 @@ cpdef double binomial_variate(Stream stream, double trials, double probability) 
 
 
 cdef class Sampler:
+    @cython.locals(at=Py_ssize_t)
+    cdef fill(self, Stream stream, Block block)
     cpdef double draw(self, Stream stream) except? -1
     cpdef double invert(self, double u) except? -1
     cpdef double locate(self, double below, double above) except? -1
@@ -68,6 +71,8 @@ cdef class NormalSampler(Sampler):
 
 
 cdef class LognormalSampler(NormalSampler):
+    @cython.locals(at=Py_ssize_t)
+    cdef fill(self, Stream stream, Block block)
     cpdef double draw(self, Stream stream) except? -1
     cpdef double locate(self, double below, double above) except? -1
 

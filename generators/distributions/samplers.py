@@ -12,6 +12,7 @@ from statistics import NormalDist
 from typing import Any
 
 from timeline.errors import ModelError
+from timeline.kernel.block import Block
 from timeline.kernel.channel import Posting
 from timeline.kernel.process import Process
 from timeline.kernel.stream import Stream
@@ -119,6 +120,11 @@ class Sampler:
     def draw(self, stream: Stream) -> float:
         return self.invert(stream.uniform())
 
+    def fill(self, stream: Stream, block: Block) -> None:
+        """The next `block.count` draws."""
+        for at in range(block.count):
+            block.values[at] = self.draw(stream)
+
     def invert(self, u: float) -> float:
         """The quantile at `u`, which is strictly between 0 and 1."""
         if not 0 < u < 1:
@@ -208,6 +214,11 @@ class NormalSampler(Sampler):
 class LognormalSampler(NormalSampler):
     def draw(self, stream: Stream) -> float:
         return grown(self._mean + self._sd * stream.normal())
+
+    def fill(self, stream: Stream, block: Block) -> None:
+        stream.fill_normal(block)
+        for at in range(block.count):
+            block.values[at] = grown(self._mean + self._sd * block.values[at])
 
     def locate(self, below: float, above: float) -> float:
         return grown(self._mean + self._sd * normal_quantile(below, above))
@@ -461,6 +472,11 @@ class RangeSampler(Sampler):
             if self._low <= x <= self._high:
                 return x
         return self.invert(stream.uniform())
+
+    def fill(self, stream: Stream, block: Block) -> None:
+        """The next `block.count` draws."""
+        for at in range(block.count):
+            block.values[at] = self.draw(stream)
 
     def locate(self, below: float, above: float) -> float:
         x = self._base.locate(self._under + below * self._within, self._over + above * self._within)

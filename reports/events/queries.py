@@ -14,7 +14,7 @@ from reports.events.splits import By, Layout, Split, check_by, shown_by, shown_m
 from timeline import Model, Select, codes
 from timeline.guards import refuse
 from timeline.kernel.event import Kind
-from timeline.kernel.tally import Tally
+from timeline.kernel.tally import RunningTotal, Tally
 from timeline.report import Cells, Measure
 from timeline.terms.calendar import Moment
 from timeline.terms.selection import Names, TagChoices
@@ -122,6 +122,8 @@ class Query(Splittable):
         in_lots = self._needs_lots(model)
         force = self.discount.flat_force
         if not (self.by or in_lots or force is None) and self.occurred == self.reported == ALWAYS:
+            if self._lean is tallies.Sum and self.between == ALWAYS and not force:
+                return RunningTotal()
             return self._lean(*resolve_window(self.between, model.calendar, self), force)
         self._check_apart(model)
         layout = self.layout(model)

@@ -78,7 +78,7 @@ class Channel(Kind):
         ceiling = min(self.watched_above, LARGEST)
         barrier = clock.schedule.first_time
         stop = start
-        count = min(amounts.count, start + clock.next_check - clock.count)
+        count = min(amounts.count, start + clock.next_check - clock.count)  # so that limits are checked in time
         while stop < count and -LARGEST <= amounts.values[stop] <= ceiling:
             if times.values[stop] >= barrier and stop > start:
                 break

@@ -65,7 +65,7 @@ class Port:
         """`distribution.running(self)`, made once."""
         if (known := self._samplers.get(id(distribution))) is None:
             if not hasattr(distribution, "sampler"):
-                refuse(self.label, "what it draws from", "be a distribution from generators", distribution)
+                refuse(self.label, "what it draws from", "be a distribution", distribution, " (for SciPy's: Distribution.of)")
             if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
                 self._samplers = {key: pair for key, pair in self._samplers.items() if pair[0].uncertain}
             # Two equal distributions with uncertain parameters are two unknowns; certain ones can share a sampler.
