@@ -18,8 +18,12 @@ DIRECTIVES = {
     "annotation_typing": False,  # the .pxd files hold the C types; annotations are for mypy
     "nonecheck": True,
     "cpow": True,
+    "auto_pickle": False,  # running state is never sent anywhere, and unpickling would bypass its checks
+    "binding": False,  # lighter functions, except where a module asks for signatures that users will look at
 }
-GCC_FLAGS = ["-O2", "--param=max-inline-insns-auto=100", "-g0", "-ffp-contract=off"]
+GCC_FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+KERNEL_FLAGS = ["--param=max-inline-insns-auto=100"]  # a .py cannot ask for a function to be inlined
+RUNTIME = "timeline._cython_runtime"  # Cython's support code, compiled once and not into every module
 
 
 class BuildAllOrNothing(build_ext):
@@ -34,11 +38,14 @@ class BuildAllOrNothing(build_ext):
         msvc = self.compiler.compiler_type == "msvc"
         for extension in self.extensions:
             extension.extra_compile_args = ["/fp:precise"] if msvc else GCC_FLAGS
+            if not msvc and extension.name.startswith("timeline.kernel."):
+                extension.extra_compile_args = GCC_FLAGS + KERNEL_FLAGS
             if os.name == "posix":
                 extension.libraries = ["m"]  # or glibc binds a slower exp, kept for old programs
         self.try_compiler()
-        for extension, translated in zip(self.extensions, translate(self.extensions), strict=True):
-            extension.sources = translated.sources
+        c_sources = translate(self.extensions)
+        for extension in self.extensions:
+            extension.sources = c_sources[extension.name]
         super().build_extensions()
 
     def try_compiler(self):
@@ -66,12 +73,15 @@ def translate(extensions):
     from Cython.Build import cythonize
 
     threads = os.cpu_count() if sys.platform == "linux" else 0  # elsewhere its workers would run this file again
-    return cythonize(extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=threads, quiet=True)
+    options = {"build_dir": "build/cython", "nthreads": threads, "quiet": True}
+    made = cythonize(extensions, compiler_directives=DIRECTIVES, shared_utility_qualified_name=RUNTIME, **options)
+    return {extension.name: extension.sources for extension in made}
 
 
 def hot_modules():
     sources = sorted(pxd.with_suffix(".py") for package in PACKAGES for pxd in Path(package).rglob("*.pxd"))
-    return [Extension(".".join(path.with_suffix("").parts), [path.as_posix()]) for path in sources]
+    modules = [Extension(".".join(path.with_suffix("").parts), [path.as_posix()]) for path in sources]
+    return [Extension(RUNTIME, []), *modules]
 
 
 if __name__ == "__main__":

@@ -72,6 +72,10 @@ class Report(ABC):
             return float(row[0])
         import pandas as pd
 
+        if cells and isinstance(cells[0], tuple):
+            # Levels in order of appearance, so that unstacking keeps "2024, 2025, later".
+            levels = [pd.Index(level, dtype=object).factorize() for level in zip(*cells, strict=True)]
+            return pd.Series(row, index=pd.MultiIndex([each[1] for each in levels], [each[0] for each in levels]))
         return pd.Series(row, index=pd.Index(cells))
 
     def _with(self, symbol: str, other: object, swapped: bool = False) -> "Report":

@@ -28,7 +28,7 @@ class CausedLine(Origin):
 
     def __init__(self, port: Port, frequency: Any, severity: Sampler, handling: Handling) -> None:
         Origin.__init__(self, port, frequency)
-        self._stream = port.stream()
+        self._stream = port.stream("sizes")
         self._severity = severity
         self._handling = handling
 

@@ -75,7 +75,7 @@ class Sketches(Collector[Digest]):
 
     def __init__(self, plan: Plan, realizations: int) -> None:
         super().__init__(plan, realizations)
-        if plan.weights(min(realizations, 1_000_000)) is not None:
+        if plan.weights(realizations) is not None:
             raise ModelError("Model.summarize: a digest cannot weight realizations, as this model does; use simulate")
         self._sketches = [Sketch() for _ in range(plan.width)]
 

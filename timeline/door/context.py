@@ -1,3 +1,4 @@
+# cython: binding=True
 """The one object through which a plain component emits, schedules, draws and looks back."""
 
 import math

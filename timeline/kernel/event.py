@@ -108,6 +108,11 @@ class Event:
     def __reduce__(self) -> tuple[Any, ...]:
         return Event, (self.id, self.time, self.amount, self.kind, self.cause, self.claim, self._details)
 
+    def _repr_html_(self) -> str:
+        from timeline.run.printing import event_html
+
+        return event_html(self)
+
     def __repr__(self) -> str:
         cause = "" if self.cause is None else f", caused by #{self.cause.id}"
         return f"<Event #{self.id} at {self.time:.7f}: {self.code} {self.amount:,.2f} from {self.source!r}{cause}>"
