@@ -92,7 +92,7 @@ class ExcessOfLoss(Contract):
 
 @frozen(repr=False)
 class CatCover(ExcessOfLoss):
-    """`limit` xs `retention` on the total of each catastrophe, paid as it ends and shared back to its losses.
+    """`limit` xs `retention` on the total of each catastrophe, shared back to its losses.
 
     hours: an occurrence lasts at most this long, and the cedant picks the windows that recover the most.
     A loss that is part of no catastrophe stands alone or, under an hours clause, joins the others near it in time.

@@ -17,9 +17,10 @@ cdef class PerOccurrence(Register):
     cdef dict _catastrophes, _ends
 
     cpdef start(self)
-    @cython.locals(pool=Pool)
+    @cython.locals(pool=Pool, has_answered=bint)
     cdef on_end(self, Event event)
     cdef double occurred(self, Claim claim) except? -1
+    cpdef close(self, Pool pool)
     @cython.locals(claim=Claim, pool=Pool, pools=list)
     cdef place(self, File file)
     cdef list windows(self, list stakes)

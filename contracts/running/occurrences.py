@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from contracts.running.records import File, Pool, Stake
-from contracts.running.register import Register
+from contracts.running.records import File, Pool, Stake, itemise
+from contracts.running.register import MOST_ITEMISED, Register
 from contracts.running.section import Position
 from contracts.running.treaty import Year
 from timeline.claims import Claim
@@ -17,7 +17,10 @@ AT_REVIEW, RUNS_OFF = Phase.REVIEW.value, Reach.RUN_OFF.value
 
 
 class PerOccurrence(Register):
-    """A catastrophe is held open until its END, or should that never come, until the horizon."""
+    """A catastrophe cedes as its losses occur, those of its first instant together.
+
+    Windows of hours, and a trigger published with the END, wait for that END or else for the horizon.
+    """
 
     def __init__(self, plan: Any, port: Port) -> None:
         Register.__init__(self, plan, port)
@@ -40,7 +43,10 @@ class PerOccurrence(Register):
             raise ModelError(f"{self.label}: the end of a catastrophe must be caused by its CAT event, got {event!r}")
         self._ends[event.cause.id] = event
         for pool in self._catastrophes.get(event.cause.id, ()):
+            has_answered = pool.under_way and not pool.open and self.reaches_layer(pool)
+            pool.under_way = False
             self._shut(pool, event)
+            pool.touched = not has_answered
 
     def occurred(self, claim: Claim) -> float:
         return claim.occurred if claim.occurrence is None else claim.occurrence.time
@@ -63,18 +69,24 @@ class PerOccurrence(Register):
         pool = self.new_pool(file.year, file.date, claim.occurrence.id)
         pool.add(file)
         pools.append(pool)
-        if claim.occurrence.kind.source in self._enders and claim.occurrence.id not in self._ends:
+        if claim.occurrence.kind.source not in self._enders or claim.occurrence.id in self._ends:
+            self._shut(pool, self._ends.get(claim.occurrence.id))
+        elif self._hours is not None or not (self._trigger is None or self._trigger.on in claim.occurrence.details):
             self._hold(pool, self.clock.horizon)
         else:
-            self._shut(pool, self._ends.get(claim.occurrence.id))
+            pool.under_way = True
+            if self._trigger is not None:
+                pool.payout = self._trigger.payout(self.label, claim.occurrence, None)
+            if claim.occurrence.time == self.clock.now:
+                self._hold(pool, self.clock.now)
 
     def windows(self, stakes: list[Stake]) -> list[list[Stake]] | None:
         return None if self._hours is None else self._hours.windows(stakes)
 
     def close(self, pool: Pool) -> None:
-        """Its alarm has rung: no more losses can join it."""
+        """Its alarm has rung: the losses that it was waiting for have occurred."""
         self._shut(pool, None)
-        self.catch_up(None)
+        self.catch_up(pool.files[len(pool.files) - 1].latest if pool.under_way else None)
 
     def _join_spell(self, file: File) -> None:
         near = self._hours.spells_near(file.year.index, file.paid.occurred)
@@ -100,7 +112,7 @@ class PerOccurrence(Register):
         if pool.open:
             self.clock.schedule.cancel(pool)
         pool.open = False
-        pool.just_closed = len(pool.files) > 1 or end is not None
+        pool.just_closed = not pool.under_way and (len(pool.files) > 1 or end is not None)
         if self._trigger is not None:
             pool.payout = self._trigger.payout(self.label, pool.files[0].latest.claim.occurrence, end)
         self.touch(pool)
@@ -181,7 +193,15 @@ class Sifting(PerOccurrence):
     def _pass_over(self, gathering: Gathering, year: Year, end: Event) -> None:
         channel, details = self.declined.under(end), None
         if channel.watched:
-            details = self.heading(year) | {"losses_in_occurrence": len(gathering.losses or ())}
+            losses = gathering.losses or []
+            details = self.heading(year) | {"losses_in_occurrence": len(losses)}
+            others = gathering.total
+            for loss in losses[:MOST_ITEMISED]:
+                inured = self._recovered.get(loss.claim, 0.0)
+                itemise(details, loss, loss.amount - inured, inured)
+                others -= loss.amount - inured
+            if len(losses) > MOST_ITEMISED:
+                details["other_losses_net"] = others
             if self._has_inuring:
                 details["inuring_recoveries"] = gathering.inured
             details["subject_loss"] = gathering.total

@@ -8,6 +8,7 @@ from timeline.kernel.event cimport Event
 from timeline.kernel.schedule cimport Alarm
 
 cdef double NOT_MONEY, NO_MORE
+cdef Py_ssize_t FEW_CLAIMS
 
 
 @cython.final
@@ -44,11 +45,14 @@ cdef class File:
 @cython.final
 cdef class Book:
     cdef list stakes, positions
+    cdef Py_ssize_t shared
 
     cdef fill(self)
+    @cython.locals(stake=Stake, position=Position, rise=double, worth=double, total=double, dust=double)
+    cdef bint share_among_newcomers(self) except -1
     @cython.locals(stake=Stake, position=Position, window=Py_ssize_t, takers=Py_ssize_t, alone=bint)
     @cython.locals(whole=double, left=double, total=double, due=double)
-    cdef share_out(self, bint included, bint pro_rata)
+    cdef share_out(self, bint included, bint pro_rata, bint provisional)
 
 
 cdef class Pool(Alarm):
@@ -58,7 +62,7 @@ cdef class Pool(Alarm):
     cdef int64_t occurrence
     cdef readonly list files
     cdef Book paid, incurred
-    cdef bint open, listed, touched, just_closed, has_ceded
+    cdef bint open, under_way, listed, touched, just_closed, has_ceded
     cdef object owner
 
     cdef fill(self, Py_ssize_t index, Year year, double date, int64_t occurrence, bint two_sided)

@@ -10,6 +10,7 @@ from timeline.kernel.schedule import Alarm
 
 NOT_MONEY = 1e-12  # of a claim: what adding up its payments can leave over
 NO_MORE = math.inf
+FEW_CLAIMS = 12
 
 
 class Stake:
@@ -85,9 +86,39 @@ class Book:
     def fill(self) -> None:
         self.stakes: list[Stake] = []
         self.positions: list[Position] = []
+        self.shared = 0  # how many of the stakes were there when the recovery was last shared
 
-    def share_out(self, included: bool, pro_rata: bool) -> None:
+    def share_among_newcomers(self) -> bool:
+        """Put the rise in the recovery on the new claims alone, if there are many old ones and the new can bear it.
+
+        Sharing it all out again for each loss of a catastrophe would take events by the square of their number.
+        """
+        if not FEW_CLAIMS <= self.shared < len(self.stakes):
+            return False
+        position = self.positions[0]
+        rise, worth, total = position.used * position.factor, position.worth, 0.0
+        for stake in self.stakes:
+            rise -= stake.due_loss + stake.due_expense
+            worth -= stake.due_worth
+        newcomers = self.stakes[self.shared :]
+        for stake in newcomers:
+            total += max(stake.subject, 0.0)
+        dust = NOT_MONEY * abs(position.subject)
+        if not -dust <= rise <= total + dust:
+            return False
+        if rise > dust:
+            for stake in newcomers:
+                stake.due_loss = rise * max(stake.subject, 0.0) / total
+                stake.due_worth = max(worth, 0.0) * max(stake.subject, 0.0) / total
+        position.posted = position.used
+        self.shared = len(self.stakes)
+        return True
+
+    def share_out(self, included: bool, pro_rata: bool, provisional: bool) -> None:
         """Set what is due on each claim, in proportion to its part in its position's loss."""
+        if provisional and self.share_among_newcomers():
+            return
+        self.shared = len(self.stakes)
         for stake in self.stakes:
             stake.due_loss = stake.due_expense = stake.due_worth = 0.0
             stake.window = -1
@@ -118,7 +149,10 @@ class Book:
 
 
 class Pool(Alarm):
-    """The claims that make one loss to the contract. While it is `open`, more may occur and nothing is ceded."""
+    """The claims that make one loss to the contract.
+
+    While it is `open` nothing is ceded. While it is `under_way` it cedes, though more claims may occur.
+    """
 
     def fill(self, index: int, year: Year, date: float, occurrence: int, two_sided: bool) -> None:
         self.index = index
@@ -132,7 +166,7 @@ class Pool(Alarm):
             self.incurred = Book.__new__(Book)
             self.incurred.fill()
         self.payout = 1.0
-        self.open = self.listed = self.touched = self.just_closed = self.has_ceded = False
+        self.open = self.under_way = self.listed = self.touched = self.just_closed = self.has_ceded = False
         self.owner: Any = None
 
     def add(self, file: File) -> None:
@@ -153,6 +187,14 @@ class Pool(Alarm):
     def ring(self) -> float:
         self.owner.close(self)
         return NO_MORE
+
+
+def itemise(details: dict[str, Any], loss: Event, net: float, inured: float) -> None:
+    """Add one of an occurrence's claims to its arithmetic."""
+    tags = "".join([f", {key}={value}" for key, value in loss.tags.items()])
+    details[f"loss #{loss.claim.id} ({loss.source}{tags})"] = net + inured
+    if inured:
+        details[f"loss #{loss.claim.id} net of inuring"] = net
 
 
 class Side:

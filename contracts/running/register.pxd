@@ -14,7 +14,7 @@ cdef double NOT_AGAIN
 
 cdef class Register(Treaty):
     cdef readonly bint two_sided
-    cdef bint _included, _pro_rata, _has_inuring, _hears_premium
+    cdef bint _included, _pro_rata, _has_inuring, _hears_premium, is_pooled
     cdef Outlets _expenses
     cdef Side _paid, _incurred
     cdef object _indexation
@@ -63,7 +63,11 @@ cdef class Register(Treaty):
     cdef bint _post_file(self, Pool pool, File file, Event cause) except -1
     @cython.locals(claim=Claim, as_one=bint, channel=Channel, details=dict)
     cdef Event _cede(self, Outlets outlets, Pool pool, File file, double paid, double incurred, Event cause, bint wanted)
-    @cython.locals(reached=bint, alone=bint, position=Position, file=File, channel=Channel, details=dict, side=Side)
+    @cython.locals(reached=bint, position=Position)
+    cdef bint reaches_layer(self, Pool pool) except -1
+    @cython.locals(first=list, file=File, stake=Stake, others=double)
+    cdef _list_losses(self, dict details, Pool pool, Side side, Position position)
+    @cython.locals(alone=bint, file=File, channel=Channel, details=dict, side=Side)
     cdef _decline(self, Pool pool, Event cause)
     @cython.locals(book=Book, mine=Stake, stake=Stake, position=Position, details=dict)
     @cython.locals(subject=double, inured=double, expense=double)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from contracts.running.records import File, Pool, Side, Stake
+from contracts.running.records import File, Pool, Side, Stake, itemise
 from contracts.running.section import Position
 from contracts.running.treaty import PREMIUM_CODES, Outlets, Treaty, Year
 from timeline import codes
@@ -17,6 +17,7 @@ from timeline.run.port import Port
 DPL, DIL, LAE, IAE = codes.PAID_LOSS, codes.INCURRED_LOSS, codes.PAID_EXPENSE, codes.INCURRED_EXPENSE
 END = codes.CATASTROPHE_END
 NOT_AGAIN = math.inf
+MOST_ITEMISED = 12
 
 
 class Register(Treaty):
@@ -43,6 +44,7 @@ class Register(Treaty):
         self._has_inuring = bool(plan.inuring)
         self._hears_premium = plan.hears_premium
         self.needs_waking = True
+        self.is_pooled = plan.terms.is_per_occurrence
         self.upstream: list[Register] = []  # all that inure to it, however indirectly, in the order they hear
         self.files: dict[Claim, File | None] = {}
         self.pools: list[Pool] = []
@@ -281,9 +283,9 @@ class Register(Treaty):
     def _post_pool(self, pool: Pool, cause: Event | None) -> None:
         posted = False
         if pool.has_ceded:
-            pool.paid.share_out(self._included, self._pro_rata)
+            pool.paid.share_out(self._included, self._pro_rata, pool.under_way)
             if self.two_sided:
-                pool.incurred.share_out(self._included, self._pro_rata)
+                pool.incurred.share_out(self._included, self._pro_rata, pool.under_way)
             for file in pool.files:
                 posted |= self._post_file(pool, file, file.latest if cause is None else cause)
         if pool.touched and pool.files and not posted:
@@ -325,13 +327,16 @@ class Register(Treaty):
         details = self._arithmetic(pool, file, self._paid) if channel.watched or wanted else None
         return self.post(channel, paid, cause, claim, details, True)
 
-    def _decline(self, pool: Pool, cause: Event | None) -> None:
-        reached = pool.just_closed
+    def reaches_layer(self, pool: Pool) -> bool:
+        reached = False
         for position in pool.paid.positions:
             reached |= position.subject > self.section.threshold
         for position in pool.incurred.positions:
             reached |= position.subject > self.section.threshold
-        if not reached:
+        return reached
+
+    def _decline(self, pool: Pool, cause: Event | None) -> None:
+        if not (pool.just_closed or self.reaches_layer(pool)):
             return
         file = pool.files[len(pool.files) - 1]
         if cause is None:
@@ -344,6 +349,22 @@ class Register(Treaty):
             details = self._arithmetic(pool, file if alone else None, side)
         self.post(channel, 0.0, cause, file.latest.claim if alone else None, details, False)
 
+    def _list_losses(self, details: dict[str, Any], pool: Pool, side: Side, position: Position) -> None:
+        details["losses_in_occurrence"] = len(position.stakes)
+        first = position.stakes[:MOST_ITEMISED]
+        for file in pool.files:
+            stake = file.paid if side.is_paid else file.incurred
+            if stake in first:
+                first.remove(stake)
+                itemise(details, file.latest, self._covered(stake), stake.inured)
+                if not first:
+                    break
+        others = 0.0
+        for stake in position.stakes[MOST_ITEMISED:]:
+            others += self._covered(stake)
+        if others:
+            details["other_losses_net"] = others
+
     def _arithmetic(self, pool: Pool, file: File | None, side: Side) -> dict[str, Any]:
         """The statement for one claim, or with no `file` for a whole occurrence. Amounts are to date."""
         book = side.book(pool)
@@ -354,8 +375,8 @@ class Register(Treaty):
             return details | {"this_loss": self._covered(mine), "in_a_chosen_window": False}
         if len(position.stakes) < len(book.stakes):
             details["window_from"] = position.date
-        if len(book.stakes) > 1:
-            details["losses_in_occurrence"] = len(position.stakes)
+        if len(book.stakes) > 1 or (self.is_pooled and pool.files[0].latest.claim.occurrence is not None):
+            self._list_losses(details, pool, side, position)
         subject = inured = expense = 0.0
         for stake in position.stakes:
             subject += self._covered(stake)

@@ -64,6 +64,15 @@ def test_a_recovery_is_shared_back_by_each_regions_net_loss():
     recovery = history.select("CPL", source="cat")[0]
     assert [event.code for event in history.causes(recovery)] == ["CPL", "END", "CAT"]
     assert recovery.details["inuring_recoveries"] == 38e6
+    florida, georgia, carolina = (event.id for event in history.select("DPL", between=(0.8, 1)))
+    assert {key: value for key, value in recovery.details.items() if key.startswith("loss #")} == approx(
+        {
+            f"loss #{florida} (past, region=FL)": 89_921_416.23,
+            f"loss #{florida} net of inuring": 51_921_416.23,
+            f"loss #{georgia} (past, region=GA)": 9_427_126.25,
+            f"loss #{carolina} (past, region=SC)": 947_391.32,
+        }
+    )
 
 
 def test_a_catastrophe_adds_up_across_lines():
@@ -75,7 +84,7 @@ def test_a_catastrophe_adds_up_across_lines():
 
     storm = FixedLosses("past", [0.1, 0.11], [5, 3], occurrences=["a", "a"])
     assert total(run(storm, Motor(), CatCover("cat", covers=["past", "motor"], limit=9, retention=10)), "CPL") == 2
-    assert dated(run(storm, Motor(), CatCover("cat", covers="motor", limit=9, retention=1)), "CPL") == [(0.11, 3)]
+    assert dated(run(storm, Motor(), CatCover("cat", covers="motor", limit=9, retention=1)), "CPL") == [(0.1, 3)]
 
 
 def test_reinstatements_go_by_occurrence_and_a_loss_alone_is_one():
@@ -113,9 +122,27 @@ def test_a_claim_reported_after_the_end_can_take_a_catastrophe_into_the_layer():
     assert dated(history, "CPL", "cat") == [(0.6, 1), (0.6, 1), (0.6, 4)]
 
 
-def test_a_catastrophe_that_never_ends_is_settled_at_the_horizon():
-    history = run(Script([paid(0.1, 9, storm="a")], ends=False), cover(limit=8, retention=5))
-    assert dated(history, "CPL") == [(1, 4)]
+@pytest.mark.parametrize(("hours", "time"), [(None, 0.1), (72, 1)])
+def test_a_catastrophe_that_never_ends_still_recovers(hours, time):
+    history = run(Script([paid(0.1, 9, storm="a")], ends=False), cover(limit=8, retention=5, hours=hours))
+    assert dated(history, "CPL") == [(time, 4)]
+
+
+@pytest.mark.parametrize("count", [4, 60])
+@pytest.mark.parametrize("quick", [True, False])
+def test_a_catastrophe_cedes_as_its_losses_occur(count, quick):
+    times, sizes = [0.1 + at / 1000 for at in range(count)], [at % 3 + 6 for at in range(count)]
+    source = FixedLosses("past", times, sizes, occurrences=["a"] * count)
+    source = source if quick else Script([paid(time, size, storm="a") for time, size in zip(times, sizes, strict=True)])
+    limit = 4 * count
+    history = run(source, cover(limit=limit, retention=5, premium=3, reinstatements=[1]))
+    for at, time in enumerate(times):
+        due = min(sum(sizes[: at + 1]) - 5, limit)
+        assert total(history, "CPL", between=(0, time + 1e-6)) == approx(due)
+        assert total(history, "RPP", between=(0, time + 1e-6)) == approx(3 * due / limit)
+    assert by_claim(history, "CPL") == approx([limit * size / sum(sizes) for size in sizes])
+    assert len(history.select("CPL")) <= 78 + 2 * count
+    assert all(event.cause.code == "DPL" for event in history.select("NIL"))
 
 
 def test_a_cat_cover_inures_to_another_without_any_going_back():
