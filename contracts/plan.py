@@ -206,7 +206,8 @@ class Plan:
         peers = [port.peer(name) for name in self.inuring]
         own = [name for name, peer in zip(self.inuring, peers, strict=True) if not isinstance(peer, Treaty)]
         self.two_sided = (
-            any(entry.output.also is None for entry in self.heard)
+            getattr(self.terms, "hours", None) is not None
+            or any(entry.output.also is None for entry in self.heard)
             or any(isinstance(peer, Register) and peer.two_sided for peer in peers)
             or any(entry.output.also is None for name in own for entry in self._cessions(name))
         )

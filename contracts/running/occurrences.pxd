@@ -20,7 +20,9 @@ cdef class PerOccurrence(Register):
     @cython.locals(pool=Pool, has_answered=bint)
     cdef on_end(self, Event event)
     cdef double occurred(self, Claim claim) except? -1
+    @cython.locals(file=File)
     cpdef close(self, Pool pool)
+    cdef _reserve_soon(self, Pool pool)
     @cython.locals(claim=Claim, pool=Pool, pools=list)
     cdef place(self, File file)
     cdef list windows(self, list stakes)

@@ -14,12 +14,14 @@ from timeline.kernel.order import Phase, Reach
 from timeline.run.port import Port
 
 AT_REVIEW, RUNS_OFF = Phase.REVIEW.value, Reach.RUN_OFF.value
+MOST_RESERVED = 30
 
 
 class PerOccurrence(Register):
     """A catastrophe cedes as its losses occur, those of its first instant together.
 
-    Windows of hours, and a trigger published with the END, wait for that END or else for the horizon.
+    Windows of hours, and a trigger published with the END, wait for that END or else for the horizon. Meanwhile
+    the incurred position takes the best windows so far, while there are few enough claims to search each time.
     """
 
     def __init__(self, plan: Any, port: Port) -> None:
@@ -65,6 +67,7 @@ class PerOccurrence(Register):
         for pool in pools:
             if pool.year is file.year:
                 pool.add(file)
+                self._reserve_soon(pool)
                 return
         pool = self.new_pool(file.year, file.date, claim.occurrence.id)
         pool.add(file)
@@ -73,6 +76,7 @@ class PerOccurrence(Register):
             self._shut(pool, self._ends.get(claim.occurrence.id))
         elif self._hours is not None or not (self._trigger is None or self._trigger.on in claim.occurrence.details):
             self._hold(pool, self.clock.horizon)
+            self._reserve_soon(pool)
         else:
             pool.under_way = True
             if self._trigger is not None:
@@ -84,9 +88,21 @@ class PerOccurrence(Register):
         return None if self._hours is None else self._hours.windows(stakes)
 
     def close(self, pool: Pool) -> None:
-        """Its alarm has rung: the losses that it was waiting for have occurred."""
-        self._shut(pool, None)
-        self.catch_up(pool.files[len(pool.files) - 1].latest if pool.under_way else None)
+        """Its alarm has rung: the losses that it was waiting for have occurred, or those of this instant have."""
+        file = pool.files[len(pool.files) - 1]
+        if self.clock.now >= pool.until:
+            self._shut(pool, None)
+            self.catch_up(file.latest if pool.under_way else None)
+            return
+        pool.reserving = True
+        self.touch(pool)
+        self.catch_up(file.latest)
+        pool.reserving = False
+        self.clock.set(pool, pool.until)
+
+    def _reserve_soon(self, pool: Pool) -> None:
+        if self._hours is not None and self._trigger is None and pool.open and len(pool.files) <= MOST_RESERVED:
+            self.clock.set(pool, self.clock.now)
 
     def _join_spell(self, file: File) -> None:
         near = self._hours.spells_near(file.year.index, file.paid.occurred)
@@ -100,13 +116,15 @@ class PerOccurrence(Register):
         closes = self._hours.extend(file.year.index, pool, near, file.paid.occurred)
         if closes > self.clock.now:
             self._hold(pool, closes)
+            self._reserve_soon(pool)
 
     def _hold(self, pool: Pool, until: float) -> None:
         if not pool.open:
             pool.prepare(self.source, AT_REVIEW, RUNS_OFF)
             pool.owner = self
             pool.open = True
-        self.clock.set(pool, max(until, self.clock.now))
+        pool.until = max(until, self.clock.now)
+        self.clock.set(pool, pool.until)
 
     def _shut(self, pool: Pool, end: Event | None) -> None:
         if pool.open:

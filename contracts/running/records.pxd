@@ -58,11 +58,11 @@ cdef class Book:
 cdef class Pool(Alarm):
     cdef Py_ssize_t index
     cdef Year year
-    cdef double date, payout
+    cdef double date, payout, until
     cdef int64_t occurrence
     cdef readonly list files
     cdef Book paid, incurred
-    cdef bint open, under_way, listed, touched, just_closed, has_ceded
+    cdef bint open, reserving, under_way, listed, touched, just_closed, has_ceded
     cdef object owner
 
     cdef fill(self, Py_ssize_t index, Year year, double date, int64_t occurrence, bint two_sided)

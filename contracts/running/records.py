@@ -166,6 +166,8 @@ class Pool(Alarm):
             self.incurred = Book.__new__(Book)
             self.incurred.fill()
         self.payout = 1.0
+        self.until = 0.0  # the latest that it stays open
+        self.reserving = False  # though open, its incurred side is being worked out
         self.open = self.under_way = self.listed = self.touched = self.just_closed = self.has_ceded = False
         self.owner: Any = None
 

@@ -117,13 +117,13 @@ class Register(Treaty):
         for pool in self._listed:
             if not pool.open:
                 self._regroup(pool, self._paid)
-                if self.two_sided:
-                    self._regroup(pool, self._incurred)
+            if self.two_sided and (pool.reserving or not pool.open):
+                self._regroup(pool, self._incurred)
         if not (self._paid.sound and self._incurred.sound):
             self._restate()
         if self._listed:
             for pool in self._listed:
-                if not pool.open:
+                if pool.reserving or not pool.open:
                     self._post_pool(pool, cause)
                 pool.listed = pool.touched = False
             self._listed = []
@@ -283,12 +283,13 @@ class Register(Treaty):
     def _post_pool(self, pool: Pool, cause: Event | None) -> None:
         posted = False
         if pool.has_ceded:
-            pool.paid.share_out(self._included, self._pro_rata, pool.under_way)
+            if not pool.open:
+                pool.paid.share_out(self._included, self._pro_rata, pool.under_way)
             if self.two_sided:
                 pool.incurred.share_out(self._included, self._pro_rata, pool.under_way)
             for file in pool.files:
                 posted |= self._post_file(pool, file, file.latest if cause is None else cause)
-        if pool.touched and pool.files and not posted:
+        if pool.touched and pool.files and not (posted or pool.open):
             self._decline(pool, cause)
         pool.just_closed = False
 

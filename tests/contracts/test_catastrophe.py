@@ -166,6 +166,20 @@ def test_hours_clause_reference_cases(labelled, start, limit, losses, recovery):
     assert total(run(source, cover(limit=limit, retention=5, hours=72), start=start), "CPL") == approx(recovery)
 
 
+@pytest.mark.parametrize("labels", [["a"] * 4, None])
+def test_under_an_hours_clause_the_incurred_position_does_not_wait(labels):
+    hours = [0, 50, 100, 150]
+    losses = FixedLosses("past", [0.3 + hour * HOUR for hour in hours], [4, 6, 6, 4], occurrences=labels)
+    history = run(
+        losses, cover(limit=10, retention=5, hours=72), QuotaShare("qs", covers="past", share=0.5, inuring="cat")
+    )
+    assert [total(history, "CIL", "cat", between=(0, 0.3 + (hour + 1) * HOUR)) for hour in hours] == approx(
+        [0, 5, 7, 10]
+    )
+    assert amounts(history, "CPL", "cat") == approx([2, 3, 3, 2])
+    assert by_claim(history, "CIL", "qs") == by_claim(history, "CPL", "qs") == approx([1, 1.5, 1.5, 1])
+
+
 def exhaustive(losses, hours, limit, retention):
     """Try every whole hour as the start of every window."""
 
@@ -191,6 +205,7 @@ def test_hours_clause_matches_an_exhaustive_search(losses, hours, limit, retenti
     source = FixedLosses("past", times, [amount for _, amount in losses], occurrences=["a"] * len(losses))
     history = run(source, cover(limit=limit, retention=retention, hours=hours))
     assert total(history, "CPL") == approx(exhaustive(losses, hours, limit, retention))
+    assert total(history, "CIL") == approx(total(history, "CPL"))
 
 
 def test_an_hours_clause_does_not_join_two_catastrophes_nor_split_one_within_its_hours():
