@@ -1,0 +1,19 @@
+"""Public names that are imported when first used, so that neither a script nor a worker pays for the rest."""
+
+import sys
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+
+def exports(package: str, modules: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`. `modules` gives the module that holds each name."""
+    namespace = vars(sys.modules[package])
+
+    def find(name: str) -> Any:
+        if name not in modules:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}", name=name, obj=sys.modules[package])
+        namespace[name] = getattr(import_module(modules[name]), name)
+        return namespace[name]
+
+    return find, lambda: sorted({*namespace, *modules})
