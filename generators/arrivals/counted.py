@@ -39,7 +39,9 @@ def _table_or_count(instance: object, attribute: Any, value: Any) -> None:
 
 @frozen
 class AnnualCounts(Frequency):
-    """Each year draws its own count, at uniform times. A horizon inside a year keeps those that come before it.
+    """Arrivals whose number is drawn for each year, and then given uniform times.
+
+    A horizon inside a year keeps those that come before it.
 
     counts: the probabilities of 0, 1, 2, ..., a mapping from count to probability, any distribution of whole
         numbers, or one number for exactly so many a year.

@@ -51,7 +51,7 @@ def how_many(count: Any, port: Port) -> running.HowMany:
 
 @frozen
 class Contagion(Frequency):
-    """After n arrivals the rate is `rate + per_claim * n`, and never below zero (Kreps 3.5).
+    """Arrivals whose rate is `rate + per_claim * n` after n of them, and never below zero (Kreps 3.5).
 
     `rate` may instead be any function of n. The count runs from time zero, and is not reset each year.
     """
@@ -135,7 +135,10 @@ class Contagion(Frequency):
 
 @frozen
 class Renewal(Frequency):
-    """Each arrival comes an independent `wait` after the last. The first comes `first` after time zero, if given."""
+    """A renewal process: each arrival comes an independent `wait` after the last.
+
+    The first comes `first` after time zero, if that is given.
+    """
 
     wait: Distribution = field(validator=non_negative_distribution)
     first: Distribution | None = field(default=None, kw_only=True, validator=optional(non_negative_distribution))

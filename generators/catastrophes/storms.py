@@ -36,7 +36,9 @@ def _regions(instance: object, attribute: Any, value: Any) -> None:
 
 @frozen(field_transformer=keywords_last)
 class Catastrophes(RandomSource):
-    """Each is a CAT event, a loss in each of its `regions`, tagged with the region's name, and an END event.
+    """Catastrophes, such as hurricanes, that arrive at a `frequency` and strike several `regions`.
+
+    Each is a CAT event, a loss in each region, tagged with the region's name, and an END event.
 
     copula: joins the regions' severities, in the order given and then the intensity; by default independent.
     duration: in years. Each loss occurs at a random time within it.

@@ -32,7 +32,7 @@ class Clause(ClaimTerm):
 
 @frozen
 class ReportLag(Clause):
-    """The claim's first event comes a `delay` after it occurs, even if that is past the horizon."""
+    """Puts off a claim's first event until a `delay` after it occurs, even if that is past the horizon."""
 
     stage = Stage.REPORT
 
@@ -44,7 +44,7 @@ class ReportLag(Clause):
 
 @frozen
 class PolicyLimit(Clause):
-    """Each claim draws the `limit` of its policy, and publishes it (Kreps 5.7).
+    """Draws the `limit` of each claim's policy, publishes it, and by default caps the claim (Kreps 5.7).
 
     relative: the severity is a share of the limit, not an amount.
     capped: no more than the limit is paid, after inflation and revisions.
@@ -200,7 +200,7 @@ class ReservedClause(Clause):
 
 @frozen
 class ClosedWithoutPayment(ReservedClause):
-    """With this `probability` neither loss nor expense is paid, and the reserve is taken down.
+    """Closes a claim, with this `probability`, paying neither loss nor expense and taking down the reserve.
 
     after: the delay from the report to the takedown; by default, until the last payment would have been made.
     """
@@ -217,7 +217,10 @@ class ClosedWithoutPayment(ReservedClause):
 
 @frozen
 class GoodLawyer(ReservedClause):
-    """A last payment that would be `below` this is not made: the defence has won (Kreps 5.6). Expenses stand."""
+    """A defence that wins when the last payment would be `below` this, so that it is not made (Kreps 5.6).
+
+    Expenses stand.
+    """
 
     stage = Stage.CLOSING
 
@@ -229,7 +232,7 @@ class GoodLawyer(ReservedClause):
 
 @frozen
 class CaseReserve(ReservedClause):
-    """The reserve is `adequacy` times what is truly outstanding. It is put right as payments are made."""
+    """A case reserve of `adequacy` times what is truly outstanding, which is put right as payments are made."""
 
     stage = Stage.RESERVES
 
@@ -244,7 +247,7 @@ class CaseReserve(ReservedClause):
 
 @frozen
 class Revisions(ReservedClause):
-    """While the claim is open, what is outstanding is multiplied by a random `factor` after each `gap`.
+    """Multiplies what is outstanding on an open claim by a random `factor` after each `gap`.
 
     This changes what the claim costs; its mean stays as it was if the factor's is 1.
     """
@@ -267,7 +270,7 @@ class Revisions(ReservedClause):
 
 @frozen
 class Salvage(Clause):
-    """With this `probability`, a `share` of the loss paid comes back a `delay` after the last payment."""
+    """Recovers, with this `probability`, a `share` of the loss paid, a `delay` after the last payment."""
 
     stage = Stage.SALVAGE
 

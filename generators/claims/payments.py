@@ -82,7 +82,7 @@ def share_distribution(instance: object, attribute: Any, value: Any) -> None:
 
 @frozen
 class Pattern(Payments):
-    """Fixed `shares` of the claim, at fixed `delays`: by default at once, and then each year."""
+    """A payment pattern: fixed `shares` of the claim at fixed `delays`, by default at once and then yearly."""
 
     shares: Sequence[float] = field(validator=fraction.each)
     delays: Sequence[float] | None = field(default=None, validator=optional(non_negative.each))

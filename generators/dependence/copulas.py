@@ -146,7 +146,7 @@ class Elliptical(Copula):
 
 @frozen(repr=False)
 class NormalCopula(Elliptical):
-    """Tenenbein's normal method, for any number of variables. It has no tail dependence.
+    """The normal copula: Tenenbein's normal method for any number of variables, with no tail dependence.
 
     Give one of `rank_correlation` (Spearman's), `kendall` (tau) and `correlation` (of the normal variables): a
     number for every pair, or a matrix.
@@ -236,7 +236,10 @@ class Archimedean(Copula):
 
 @frozen(repr=False)
 class Clayton(Archimedean):
-    """Small values come together; `flipped`, large ones do. Give one of `rank_correlation`, `kendall` and `theta`."""
+    """The Clayton copula, in which small values come together; `flipped`, large ones do.
+
+    Give one of `rank_correlation`, `kendall` and `theta`.
+    """
 
     theta: Any = field(default=None, kw_only=True, validator=optional(_from(0, 10_000)))
 
@@ -255,7 +258,10 @@ class Clayton(Archimedean):
 
 @frozen(repr=False)
 class Gumbel(Archimedean):
-    """Large values come together; `flipped`, small ones do. Give one of `rank_correlation`, `kendall` and `theta`."""
+    """The Gumbel copula, in which large values come together; `flipped`, small ones do.
+
+    Give one of `rank_correlation`, `kendall` and `theta`.
+    """
 
     theta: Any = field(default=None, kw_only=True, validator=optional(_from(1, 10_000)))
 
@@ -285,7 +291,10 @@ _BLENDS: dict[str, Callable[[float], float]] = {
 
 @frozen(repr=False)
 class Tenenbein(Copula):
-    """Two variables, ranked as u and `c * u + (1 - c) * v` for independent u and v from the `base` distribution."""
+    """Tenenbein's copula of two variables, by their rank correlation.
+
+    They are ranked as u and `c * u + (1 - c) * v`, for independent u and v from the `base` distribution.
+    """
 
     rank_correlation: Any = field(validator=parameter(coefficient))
     base: str = field(default="normal", validator=one_of("normal", *_BLENDS))

@@ -35,7 +35,7 @@ def _window(instance: object, attribute: Any, value: Any) -> None:
 
 @frozen
 class PeriodResults(Component):
-    """An event for each of the `lines` in each period, tagged `line`, with their amounts joined by a `copula`.
+    """The gain or loss of each of the `lines` in each period, tagged `line` and joined by a `copula`.
 
     A period's events are posted as it opens, so that reports count them in it. Periods are independent.
 

@@ -27,7 +27,10 @@ NEGLIGIBLE = 1e-12
 
 
 class Distribution(Law):
-    """Of sizes, counts or delays. Any parameter may itself be a distribution, drawn once a realization."""
+    """Any distribution of sizes, counts or delays; `Distribution.of` makes one from SciPy's.
+
+    Any parameter may itself be a distribution, drawn once a realization.
+    """
 
     @staticmethod
     def of(law: Any) -> "Distribution":
@@ -327,6 +330,8 @@ def parameter(rule: Rule) -> ParameterRule:
 
 @frozen(repr=False)
 class Constant(Distribution):
+    """A distribution that always takes one `value`. A plain number stands for it in any term."""
+
     value: float = field(validator=finite)
 
     @property

@@ -26,7 +26,10 @@ class Counts(Distribution):
 
 @frozen(repr=False)
 class Poisson(Counts, PoissonProcess):
-    """As a frequency, arrivals at a constant `rate` a year. A distribution as the rate makes it a mixed Poisson."""
+    """The Poisson distribution or, as a frequency, arrivals at a constant `rate` a year.
+
+    A distribution as the rate makes it a mixed Poisson.
+    """
 
     rate: Any = field(validator=parameter(non_negative))
 
@@ -77,7 +80,10 @@ class Poisson(Counts, PoissonProcess):
 
 @frozen(repr=False)
 class NegativeBinomial(Counts, PoissonProcess):
-    """As a frequency, a gamma rate drawn once a realization, which gives one year's count these moments."""
+    """The negative binomial distribution, by its mean and variance.
+
+    As a frequency it is a gamma rate, drawn once a realization, which gives one year's count these moments.
+    """
 
     _mean: Any = field(validator=parameter(positive))
     _variance: Any = field(validator=parameter(positive))
@@ -134,7 +140,7 @@ class NegativeBinomial(Counts, PoissonProcess):
 
 @frozen(repr=False)
 class Binomial(Counts):
-    """The successes in a number of `trials`, each with this `probability`."""
+    """The binomial distribution: the successes in a number of `trials`, each with this `probability`."""
 
     trials: Any = field(validator=parameter(whole))
     probability: Any = field(validator=parameter(fraction))
@@ -178,7 +184,10 @@ class Binomial(Counts):
 
 @frozen(repr=False)
 class Geometric(Counts):
-    """The failures before the first success, from zero: P(N = n) = probability * (1 - probability) ** n."""
+    """The geometric distribution: the failures before the first success, from zero.
+
+    P(N = n) = probability * (1 - probability) ** n.
+    """
 
     probability: Any = field(validator=parameter(Rule("be above 0, and at most 1", lambda p: 0 < p <= 1)))
 

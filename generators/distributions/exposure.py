@@ -23,7 +23,10 @@ def _growth(y: float) -> float:
 
 @frozen(repr=False)
 class MBBEFD(Distribution):
-    """Bernegger's loss as a share of the maximum possible loss. A total loss has probability `1 / g`."""
+    """Bernegger's distribution of a loss as a share of the maximum possible loss.
+
+    A total loss has probability `1 / g`.
+    """
 
     b: Any = field(validator=parameter(Rule("be from 1e-300 to 1e150", lambda b: 1e-300 <= b <= 1e150)))
     g: Any = field(validator=parameter(Rule("be 1 or more, and finite", lambda g: 1 <= g < math.inf)))

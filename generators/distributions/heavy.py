@@ -51,7 +51,7 @@ class ByExcess(ByHazard):
 
 @frozen(repr=False)
 class Pareto(ByExcess):
-    """Lomax's form, from zero: P(X > x) = (scale / (scale + x)) ** shape."""
+    """The Pareto distribution in Lomax's form, from zero: P(X > x) = (scale / (scale + x)) ** shape."""
 
     shape: Any = field(validator=parameter(positive))
     scale: Any = field(validator=parameter(positive))
@@ -75,7 +75,7 @@ class Pareto(ByExcess):
 
 @frozen(repr=False)
 class SinglePareto(ByExcess):
-    """P(X > x) = (minimum / x) ** shape."""
+    """The single-parameter Pareto distribution: P(X > x) = (minimum / x) ** shape."""
 
     shape: Any = field(validator=parameter(positive))
     minimum: Any = field(validator=parameter(positive))
@@ -101,7 +101,9 @@ class SinglePareto(ByExcess):
 
 @frozen(repr=False)
 class GeneralizedPareto(ByExcess):
-    """Of extreme value theory: P(X > x) = (1 + shape * (x - threshold) / scale) ** (-1 / shape).
+    """The generalised Pareto distribution of extreme value theory.
+
+    P(X > x) = (1 + shape * (x - threshold) / scale) ** (-1 / shape).
 
     A larger `shape` (ξ) is a heavier tail. Zero is the exponential, and below zero it has an upper end.
     """
@@ -188,7 +190,10 @@ class ByBurr(ByHazard):
 
 @frozen(repr=False)
 class Burr(ByBurr):
-    """Type XII: P(X > x) = (1 + (x / scale) ** power) ** -shape. The tail index is `shape * power`."""
+    """The Burr distribution, type XII: P(X > x) = (1 + (x / scale) ** power) ** -shape.
+
+    The tail index is `shape * power`.
+    """
 
     shape: Any = field(validator=parameter(positive))
     power: Any = field(validator=parameter(positive))
@@ -207,7 +212,7 @@ class Burr(ByBurr):
 
 @frozen(repr=False)
 class Loglogistic(ByBurr):
-    """P(X > x) = 1 / (1 + (x / scale) ** shape). The median is `scale`."""
+    """The loglogistic distribution, with median `scale`: P(X > x) = 1 / (1 + (x / scale) ** shape)."""
 
     shape: Any = field(validator=parameter(positive))
     scale: Any = field(validator=parameter(positive))

@@ -63,7 +63,9 @@ class Weighted(Distribution):
 
 @frozen(repr=False)
 class Mixture(Weighted):
-    """Each value comes from one of the `parts`, by `weights` that add up to 1. A part may be a plain number.
+    """A distribution that takes each value from one of the `parts`, by `weights` that add up to 1.
+
+    A part may be a plain number.
 
     If a weight is uncertain, they are all relative, and are divided by their sum in each realization.
     """
@@ -91,7 +93,7 @@ class Mixture(Weighted):
 
 @frozen(repr=False)
 class Splice(Weighted):
-    """`body` conditional on being at most `threshold`, joined to `tail` conditional on being above it.
+    """A distribution that is `body` up to `threshold` and `tail` above it, each conditional on its own side.
 
     `tail_probability` is that of a value above the threshold: by default, what the body gives.
     """

@@ -77,7 +77,7 @@ class ByScore(Distribution):
 
 @frozen(repr=False)
 class Normal(ByScore):
-    """By its mean and standard deviation."""
+    """The normal distribution, by its mean and standard deviation."""
 
     _mean: Any = field(validator=parameter(finite))
     _sd: Any = field(validator=parameter(positive))
@@ -114,7 +114,7 @@ class Normal(ByScore):
 
 @frozen(repr=False)
 class Lognormal(ByScore):
-    """The logarithm is normal with mean `mu` and standard deviation `sigma`."""
+    """The lognormal distribution, whose logarithm has mean `mu` and standard deviation `sigma`."""
 
     mu: Any = field(
         validator=parameter(Rule("be the mean of the logarithm, from -700 to 700", lambda x: abs(x) <= 700))
@@ -166,7 +166,7 @@ class InProportion(Distribution):
 
 @frozen(repr=False)
 class Exponential(ByHazard):
-    """By its mean, not its rate."""
+    """The exponential distribution, by its mean and not its rate."""
 
     _mean: Any = field(validator=parameter(positive))
 
@@ -201,7 +201,7 @@ class Exponential(ByHazard):
 
 @frozen(repr=False)
 class Weibull(ByHazard, InProportion):
-    """P(X > x) = exp(-(x / scale) ** shape)."""
+    """The Weibull distribution: P(X > x) = exp(-(x / scale) ** shape)."""
 
     shape: Any = field(validator=parameter(positive))
     scale: Any = field(validator=parameter(positive))
@@ -247,7 +247,7 @@ def _log_gamma_sf(shape: float, x: Array) -> Array:
 
 @frozen(repr=False)
 class Gamma(InProportion):
-    """The mean is `shape * scale`, and the cv `1 / sqrt(shape)`."""
+    """The gamma distribution, with mean `shape * scale` and cv `1 / sqrt(shape)`."""
 
     shape: Any = field(validator=parameter(positive))
     scale: Any = field(validator=parameter(positive))
@@ -292,7 +292,10 @@ class Gamma(InProportion):
 
 @frozen(repr=False)
 class InverseGamma(Distribution):
-    """`scale` divided by a gamma variable with this `shape` and scale 1. The mean is `scale / (shape - 1)`."""
+    """The inverse gamma distribution: `scale` divided by a gamma variable with this `shape` and scale 1.
+
+    The mean is `scale / (shape - 1)`.
+    """
 
     shape: Any = field(validator=parameter(positive))
     scale: Any = field(validator=parameter(positive))
@@ -330,7 +333,7 @@ class InverseGamma(Distribution):
 
 @frozen(repr=False)
 class Uniform(Distribution):
-    """From `low` to `high`."""
+    """The uniform distribution, from `low` to `high`."""
 
     low: Any = field(validator=parameter(finite))
     high: Any = field(validator=parameter(finite))
@@ -383,7 +386,7 @@ def proportion_and_cv(family: type, mean: float, cv: float | None) -> tuple[floa
 
 @frozen(repr=False)
 class Beta(Distribution):
-    """From 0 to 1, with mean `a / (a + b)`."""
+    """The beta distribution, from 0 to 1, with mean `a / (a + b)`."""
 
     a: Any = field(validator=parameter(positive))
     b: Any = field(validator=parameter(positive))

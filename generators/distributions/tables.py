@@ -105,7 +105,7 @@ class Table(Distribution):
 
 @frozen(repr=False, cache_hash=True)
 class Discrete(Table):
-    """Each of the `values`, in any order, with its probability."""
+    """A distribution that takes each of the `values`, given in any order, with its probability."""
 
     values: Sequence[float] = field(validator=_column(finite))
     probabilities: Sequence[float] = field(validator=_column(fraction))
@@ -122,7 +122,10 @@ class Discrete(Table):
 
 @frozen(repr=False, cache_hash=True)
 class Empirical(Table):
-    """Resamples the `values`, equally or by relative `weights`. It gives nothing between or beyond them."""
+    """The distribution that resamples the `values`, equally or by relative `weights`.
+
+    It gives nothing between or beyond them.
+    """
 
     values: Sequence[float] = field(validator=_column(finite))
     weights: Sequence[float] | None = field(default=None, validator=optional(_column(non_negative)))

@@ -108,7 +108,7 @@ class RandomChain(Chain):
 
 @frozen
 class MarkovChain(RandomChain):
-    """A chain that takes one step each `every`.
+    """A Markov chain that takes one step each `every`.
 
     transitions: the probabilities, from row to column: a matrix, a mapping of mappings, or a function that
         gives a state's mapping.
@@ -129,7 +129,7 @@ class MarkovChain(RandomChain):
 
 @frozen
 class MarkovJumps(RandomChain):
-    """A chain in continuous time, which is posted at each jump.
+    """A Markov chain in continuous time, which is posted at each jump.
 
     rates: jumps a year, from row to column, in any of `MarkovChain`'s forms. The diagonal is left out, zero,
         or minus the rest of its row.

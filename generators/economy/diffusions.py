@@ -41,7 +41,7 @@ def _one_or_several(each: Callable[[object, Any, Any], None]) -> Callable[[objec
 
 @frozen
 class BrownianMotion(Level):
-    """`initial + drift * t + volatility * B(t)`, exact at the times at which it is posted."""
+    """Brownian motion, `initial + drift * t + volatility * B(t)`, exact at the times at which it is posted."""
 
     drift: Any = field(default=0.0, validator=parameter(finite))
     volatility: Any = field(default=1.0, validator=parameter(non_negative))
@@ -56,7 +56,9 @@ class BrownianMotion(Level):
 
 @frozen
 class CoxIngersollRoss(Level):
-    """The force of interest r follows dr = reversion (mean - r) dt + volatility √r dB, by its exact transition.
+    """Mean-reverting interest, drawn from its exact transition.
+
+    The force of interest r follows dr = reversion (mean - r) dt + volatility √r dB.
 
     `initial` and `mean` are forces too. The amount posted is the annual effective rate, exp(r) - 1.
     """
@@ -76,7 +78,9 @@ class CoxIngersollRoss(Level):
 
 @frozen
 class Autoregressive(Level):
-    """X(n) = mean + Σ coefficients[k] (X(n-1-k) - mean) + volatility Z(n), one step each `every`.
+    """An autoregressive series of any order, which takes one step each `every`.
+
+    X(n) = mean + Σ coefficients[k] (X(n-1-k) - mean) + volatility Z(n).
 
     `initial` is the value at time zero and then those before it, one for each coefficient; by default the mean.
     """
@@ -102,7 +106,9 @@ class Autoregressive(Level):
 
 @frozen
 class Diffusion(Level):
-    """dX = drift(t, X) dt + volatility(t, X) dB, in `steps` equal steps between one posting and the next.
+    """Any diffusion, dX = drift(t, X) dt + volatility(t, X) dB, by Euler's or Milstein's scheme.
+
+    It takes `steps` equal steps between one posting and the next.
 
     Milstein's scheme needs the `slope` of the volatility in X. Left out, it is found by a difference.
     """

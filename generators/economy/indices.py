@@ -42,7 +42,10 @@ class Index(Level):
 
 @frozen
 class FixedPath(Level):
-    """The same values in every realization, each from its time or date until the next. The last holds for ever."""
+    """An index or other level with given values, each from its time or date until the next.
+
+    The last holds for ever.
+    """
 
     times: Sequence[Moment] = field(validator=moments)
     values: Sequence[float] = field(validator=finite.each)

@@ -39,7 +39,7 @@ def fit_poisson(
     exposures: Iterable[float] | None = None,
     prior: Gamma | None = None,
 ) -> ConjugateFit:
-    """A constant rate, with its gamma posterior and the negative binomial that predicts next year's count.
+    """Fit a constant rate, with its gamma posterior and the negative binomial that predicts next year's count.
 
     between: the window that was observed. Without it only the waits from one claim to the next are used.
     counts: in place of dates, the claims in each period. `exposures` are the periods' lengths, by default 1.
@@ -143,7 +143,9 @@ def fit_mixed_poisson(
     rate_per: str = "year",
     name: str | None = None,
 ) -> MixedPoissonFit:
-    """A Poisson process whose rate is gamma, by maximum likelihood. The parameters are the rate's mean and cv.
+    """Fit a Poisson process whose rate is gamma, by maximum likelihood.
+
+    The parameters are the rate's mean and cv.
 
     rate_per: 'year' has one draw of the rate for each year or period, as a realization of a mixed Poisson does.
         'wait' has a new draw after every claim (Kreps's B.10), which is a renewal process with Pareto waits.
@@ -223,7 +225,7 @@ class SeasonalFit(Fit):
 
 
 def fit_seasons(dates: Dates, between: Between) -> SeasonalFit:
-    """A Poisson rate for each calendar month. The parameters are the claims expected in each.
+    """Fit a Poisson rate for each calendar month. The parameters are the claims expected in each.
 
     Each has Kreps's 1 / rate prior, so a month that has had no claim is given none.
     """

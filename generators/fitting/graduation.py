@@ -133,7 +133,7 @@ def graduate(
     claims: float | None = None,
     name: str | None = None,
 ) -> Graduation:
-    """Fit a delay to the shares paid in each development period, or to a triangle's chain ladder pattern.
+    """Fit a payment delay to the shares paid in each development period, or to a triangle's chain ladder pattern.
 
     smoothness: the weight of the density's squared bends against the pattern's squared errors.
     period: the years from one evaluation to the next, by default 1.

@@ -230,7 +230,10 @@ def fit_exponential(
     threshold: float | Amounts = 0.0,
     limits: float | Amounts | None = None,
 ) -> ConjugateFit:
-    """Exponential claims whose mean has an inverse gamma prior, by default 1 / mean. The predictive is Pareto."""
+    """Fit exponential claims whose mean has an inverse gamma prior, by default 1 / mean.
+
+    The predictive distribution is Pareto.
+    """
     owner = "fit_exponential"
     if prior is not None and (not isinstance(prior, InverseGamma) or prior.uncertain):
         refuse(owner, "prior", "be an InverseGamma with numbers as its parameters", prior)

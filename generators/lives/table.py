@@ -29,7 +29,7 @@ def hazard_over(years: Array, q: Array, uniform: bool) -> Array:
 
 @frozen(repr=False)
 class MortalityTable:
-    """`q[k]` is the chance that a life aged exactly `first_age + k` dies within the year."""
+    """A mortality table: `q[k]` is the chance that a life aged exactly `first_age + k` dies within the year."""
 
     q: Sequence[float] = field(validator=fraction.each)
     first_age: int = field(default=0, validator=whole)

@@ -105,7 +105,7 @@ def read_limit_profile(source: Source, **options: Unpack[Options]) -> Discrete:
 
 
 def read_mortality_table(source: Source, **options: Unpack[Options]) -> MortalityTable:
-    """A row for each whole `age`, with its rate `q` or its `survivors`."""
+    """A mortality table, from a row for each whole `age` with its rate `q` or its `survivors`."""
     table = _MORTALITY.read(source, options)
     field = _one_of(table, "q", "survivors")
     ages = table.wholes("age", 0)
@@ -126,7 +126,9 @@ def read_lives(
     on: Moment | None = None,
     **options: Unpack[Options],
 ) -> Lives:
-    """A row for each life: its `face_amount`, and its `q` or, with a mortality `table`, its `age` or `birth_date`.
+    """A block of `Lives`, from a table with a row for each life.
+
+    A row has its `face_amount`, and its `q` or, with a mortality `table`, its `age` or `birth_date`.
 
     on: the date at which ages are worked out from dates of birth, which should be the model's start.
     """
