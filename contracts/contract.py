@@ -207,6 +207,11 @@ class Contract(Component):
 
         check_fit(self, model)
 
+    def why_late(self, model: Model, code: str) -> str | None:
+        from contracts.lateness import why_late
+
+        return why_late(self, model, code)
+
     def running(self, port: Port) -> Process:
         from contracts.plan import Plan
 

@@ -236,14 +236,17 @@ class Plan:
         )
         if getattr(self.terms, "hours", None) is not None or (self.terms.is_per_occurrence and self.trigger):
             return PerOccurrence
-        if self.terms.is_per_occurrence and self._hears_catastrophes():
+        if self.pools_catastrophes:
             is_plain = self.basis == "losses occurring" and self.active is None and not self.hears_premium
             return Sifting if hears_once and is_plain else PerOccurrence
         is_plain = not self.delay and limits.below is None and limits.event_limit == math.inf
         return AtOnce if hears_once and is_plain else Register
 
-    def _hears_catastrophes(self) -> bool:
-        """If not, each loss is an occurrence of its own, and a cover per occurrence is one per risk."""
+    @property
+    def pools_catastrophes(self) -> bool:
+        """A cover per occurrence that hears no catastrophe is one per risk."""
+        if not self.terms.is_per_occurrence:
+            return False
         sources = {entry.source for entry in self.model.catalogue.matching(Select(codes.CATASTROPHE))}
         return bool(sources) and any(entry.source in sources or entry.output.inherits for entry in self.heard)
 
