@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+# cython: wraparound=False, cdivision=True
 """The compiled side of a copula: a draw of several uniforms, and what is made of them."""
 
 import math

@@ -3,13 +3,14 @@ from libc cimport math
 
 from generators.distributions.samplers cimport Parameter
 from timeline.claims cimport Claim
+from timeline.kernel.block cimport Block
 from timeline.kernel.channel cimport Channel
 from timeline.kernel.process cimport Process
 from timeline.kernel.stream cimport Stream
 from timeline.kernel.tally cimport Tally
 
 cdef double NO_DEATH, LIKELY
-cdef Py_ssize_t CROWDED
+cdef Py_ssize_t CROWDED, BLOCK
 
 
 cdef class Deaths(Process):
@@ -17,6 +18,7 @@ cdef class Deaths(Process):
     cdef Stream _stream
     cdef Channel _paid
     cdef Parameter _factor
+    cdef Block _next_times, _next_faces
     cdef bint _uniform, _by_age, _steady
     cdef Py_ssize_t _count, _told
     cdef double[::1] _hazards_and_faces, _slots, _lengths, _factors, _forces, _ages, _entries, _birthdays
@@ -37,7 +39,9 @@ cdef class Deaths(Process):
     @cython.locals(years=double)
     cdef double _years_to_bear(self, double hazard, double force) except? -1
     cdef double _next_time(self) except? -1
-    @cython.locals(at=Py_ssize_t, face=double, now=double, claim=Claim)
+    @cython.locals(count=Py_ssize_t, place=Py_ssize_t)
+    cdef _line_up(self)
+    @cython.locals(place=Py_ssize_t, quiet=Py_ssize_t, at=Py_ssize_t, face=double, now=double, claim=Claim)
     cpdef double ring(self) except? -1
 
 

@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: wraparound=False
 """The running state of a block of lives, which skips from one death to the next.
 
 A life dies if a Poisson point falls within its hazard up to the end of its cover, and the first such point says
@@ -17,6 +17,7 @@ from generators.distributions.samplers import Parameter
 from generators.lives.table import force_of
 from timeline import codes
 from timeline.claims import Claim
+from timeline.kernel.block import Block
 from timeline.kernel.process import Process
 from timeline.kernel.tally import Tally
 from timeline.report import Array
@@ -26,6 +27,7 @@ NO_DEATH = math.inf
 BANDS_A_DOUBLING = 6
 FAINT = 2.0**-24  # smaller hazards share one band
 CROWDED = 32
+BLOCK = len(Block().values)  # a power of two
 LIKELY = 0.5  # above this hazard, a draw for each life is no dearer than skipping
 
 
@@ -69,6 +71,7 @@ class Deaths(Process):
         self._lives, self._order, self._buckets = map(_integers, np.empty((3, len(rows)), np.int64))
         self._places = _integers(np.empty(2 * len(rows) + 1, np.int64))
         self._times, self._in_order, self._hazards, self._faces = map(_doubles, np.empty((4, len(rows))))
+        self._next_times, self._next_faces = Block(), Block()
 
     def _lay_out(self, hazards: Array) -> Any:
         """Make the bands, and give the rows of the lives that can die: band by band, then the likely ones."""
@@ -190,7 +193,22 @@ class Deaths(Process):
     def _next_time(self) -> float:
         return self._in_order[self._told] if self._told < self._count else NO_DEATH
 
+    def _line_up(self) -> None:
+        """The next block of deaths, in order."""
+        count = min(self._count - self._told, BLOCK)
+        for place in range(count):
+            self._next_times.values[place] = self._in_order[self._told + place]
+            self._next_faces.values[place] = self._faces[self._order[self._told + place]]
+        self._next_times.count = self._next_faces.count = count
+
     def ring(self) -> float:
+        place = self._told & (BLOCK - 1)
+        if not place:
+            self._line_up()
+        quiet = self._paid.record_quiet(self._next_times, self._next_faces, place) - place
+        if quiet:
+            self._told += quiet
+            return self._next_time()
         at = self._order[self._told]
         face = self._faces[at]
         if face > self._paid.watched_above:
