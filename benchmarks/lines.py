@@ -1,9 +1,10 @@
-"""The cost of an event: among 1,000 lines beside 10, and from each built-in beside a plain Poisson line.
+"""The cost of an event: among 1,000 lines beside 10, and from each built-in beside the median one.
 
 python benchmarks/lines.py [events]
 """
 
 import math
+import statistics
 import sys
 
 from timing import race, verdict
@@ -83,8 +84,9 @@ def main(events=5_000_000):
     print(verdict(cost[1000] / cost[10], at_most=2), end="\n\n")
 
     cost = nanoseconds_an_event({name: Model(parts) for name, parts in built_ins().items()}, events)
+    median = statistics.median(cost.values())
     for name, each in cost.items():
-        print(f"{name:22} {each:5.0f} ns  {verdict(each / cost['Poisson'], at_most=5)}")
+        print(f"{name:22} {each:5.0f} ns  {verdict(each / median, at_most=5)}")
 
 
 if __name__ == "__main__":

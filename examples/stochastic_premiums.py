@@ -6,9 +6,13 @@ from generators import Premiums
 from reports import Total
 from timeline import Model
 
-shape = [1 + 0.15 * math.sin(2 * math.pi * (half_week + 0.5) / 104) for half_week in range(104)]
+season = [1 + 0.15 * math.sin(2 * math.pi * (half_week + 0.5) / 104) for half_week in range(104)]
 model = Model(
-    [Premiums("premium", mean=1_000_000, cv=0.03, law="normal", every=1 / 104, shape=shape, term=1, expense_ratio=0.25)]
+    [
+        Premiums(
+            "premium", mean=1_000_000, cv=0.03, law="normal", every=1 / 104, season=season, term=1, expense_ratio=0.25
+        )
+    ]
 )
 reports = {
     "written": Total("DWP"),

@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from generators.arrivals.frequency import Frequency, Setting
 from generators.arrivals.running import Arrivals, CountedArrivals
-from generators.distributions.base import Distribution, count_distribution
+from generators.distributions.base import Distribution, count_distribution, heaviest
 from generators.distributions.counts import NegativeBinomial, Poisson
 from generators.distributions.tables import Discrete
 from timeline import Model
@@ -51,6 +51,9 @@ class AnnualCounts(Frequency):
 
     def arrivals(self, port: Port, process: Process) -> Arrivals:
         return CountedArrivals(process, port.stream(), self.counts.running(port), 1.0)
+
+    def count_tail(self) -> float:
+        return heaviest(self.counts)
 
     def mixing_function(self, terms: int) -> "np.polynomial.Laguerre":
         """The function of the rate that mixes Poissons into these probabilities (Kreps, Appendix C).
@@ -97,6 +100,9 @@ class Exactly(Frequency):
 
     def arrivals(self, port: Port, process: Process) -> Arrivals:
         return CountedArrivals(process, port.stream(), self.count.running(port), port.model.horizon)
+
+    def count_tail(self) -> float:
+        return heaviest(self.count)
 
     def _unwarped(self, time: Moment, model: Setting) -> tuple[Frequency, float]:
         return AnnualCounts(self.count), min(self._years(time, model) / self.horizon_of(model), 1.0)

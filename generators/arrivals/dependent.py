@@ -11,9 +11,11 @@ from generators.arrivals import running
 from generators.arrivals.frequency import Frequency, Intensity
 from generators.arrivals.levels import selection
 from generators.distributions.base import (
+    Constant,
     Distribution,
     Uncertain,
     count_distribution,
+    heaviest,
     non_negative_distribution,
     parameter,
     running_parameter,
@@ -21,6 +23,7 @@ from generators.distributions.base import (
 from timeline import Model, Select, codes
 from timeline.guards import finite, non_negative, refuse
 from timeline.kernel.process import Process
+from timeline.kernel.stream import Stream
 from timeline.report import Array
 from timeline.run.port import Port
 
@@ -68,6 +71,9 @@ class Contagion(Frequency):
             return running.TabledCountingArrivals(process, port.stream(), self._rate_after)
         rate, per_claim = running_parameter(self.rate, port), running_parameter(self.per_claim, port)
         return running.CountingArrivals(process, port.stream(), rate, per_claim)
+
+    def count_tail(self) -> float:
+        return heaviest(self.rate)
 
     def _rate_after(self, count: int) -> float:
         if _is_function(self.rate):
@@ -133,6 +139,23 @@ class Contagion(Frequency):
         return table
 
 
+class RegularArrivals(running.Arrivals):
+    """Each time comes from its index. Added up, ten waits of 0.1 fall short of a year, and let in one too many."""
+
+    def __init__(self, process: Process, stream: Stream, first: float, wait: float) -> None:
+        super().__init__(process, stream)
+        self._first, self._wait, self._count = first, wait, 0
+
+    def first(self) -> float:
+        self._count = 0
+        return self._first
+
+    def after(self, now: float) -> float:
+        self._count += 1
+        time = self._first + self._count * self._wait
+        return float(round(time)) if abs(time - round(time)) <= 4 * math.ulp(time) else time
+
+
 @frozen
 class Renewal(Frequency):
     """A renewal process: each arrival comes an independent `wait` after the last.
@@ -148,6 +171,9 @@ class Renewal(Frequency):
             refuse(self, "wait", "be above zero at least sometimes", self.wait)
 
     def arrivals(self, port: Port, process: Process) -> running.Arrivals:
+        opening = self.wait if self.first is None else self.first
+        if isinstance(self.wait, Constant) and isinstance(opening, Constant):
+            return RegularArrivals(process, port.stream(), opening.value, self.wait.value)
         wait = self.wait.running(port)
         first = wait if self.first is None else self.first.running(port)
         return running.RenewalArrivals(process, port.stream(), first, wait)
@@ -169,6 +195,9 @@ class Triggered(Frequency):
     events: Select = field(validator=selection)
     count: Any = field(default=1, validator=count_or_mean)
     delay: Distribution | None = field(default=None, kw_only=True, validator=optional(non_negative_distribution))
+
+    def count_tail(self) -> float:
+        return heaviest(self.count)
 
     def listens(self) -> tuple[Select, ...]:
         return (self.events,)

@@ -1,5 +1,6 @@
 """The terms of an arrival process, and what is known of its counts."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -8,7 +9,7 @@ from attrs import field, frozen
 
 from generators.arrivals.levels import check_level, function, selection
 from generators.arrivals.running import Arrivals, Factor, FollowingArrivals
-from generators.distributions.base import Uncertain, parameter, running_parameter
+from generators.distributions.base import Uncertain, heaviest, parameter, running_parameter
 from timeline import Model, Select, codes
 from timeline.errors import ModelError
 from timeline.guards import label, non_negative, whole
@@ -50,6 +51,10 @@ class Frequency(ABC):
     def listens(self) -> tuple[Select, ...]:
         """The events that it depends on."""
         return ()
+
+    def count_tail(self) -> float:
+        """The tail index of the number of arrivals, which their total cannot better."""
+        return math.inf
 
     def check_in(self, model: Model, owner: object) -> None:
         """Refuse terms that do not fit the model."""
@@ -116,6 +121,9 @@ class Follows(Frequency):
     def arrivals(self, port: Port, process: Process) -> Arrivals:
         rate = Factor(self.rate, port.name, "its rate")
         return FollowingArrivals(process, port.stream(), rate, running_parameter(self.initial, port))
+
+    def count_tail(self) -> float:
+        return heaviest(self.initial)
 
     def driver(self) -> Driver:
         if isinstance(self.initial, Uncertain):

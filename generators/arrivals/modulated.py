@@ -54,6 +54,9 @@ class Modulated(Frequency):
     def __attrs_post_init__(self) -> None:
         self.factors()
 
+    def count_tail(self) -> float:
+        return self.factors().core.count_tail()
+
     def listens(self) -> tuple[Select, ...]:
         return tuple(driver.events for driver in self.factors().drivers)
 

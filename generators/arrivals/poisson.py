@@ -6,7 +6,7 @@ from abc import abstractmethod
 import numpy as np
 
 from generators.arrivals.frequency import Driver, Frequency, Intensity
-from generators.distributions.base import Distribution
+from generators.distributions.base import Distribution, heaviest
 from generators.distributions.sizes import Gamma, Uniform
 from generators.distributions.tables import Discrete
 from timeline import Model, Select, codes
@@ -16,6 +16,9 @@ class PoissonProcess(Frequency):
     @abstractmethod
     def mixing(self) -> float | Distribution:
         """The annual rate, or the distribution that it is drawn from."""
+
+    def count_tail(self) -> float:
+        return heaviest(self.mixing())
 
     def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
         rate = self.mixing()

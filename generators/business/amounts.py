@@ -15,9 +15,10 @@ from generators.arrivals.shapes import season_weights, tabulate
 from generators.business.exposure import period_starts
 from generators.business.running import BulkAmounts, Entry, PremiumAmounts, PremiumEntry
 from generators.claims.life import ClaimSource, keywords_last
-from generators.distributions.base import Constant, parameter, running_parameter
-from generators.distributions.samplers import Sampler
+from generators.distributions.base import Constant, Uncertain, heaviest, parameter, running_parameter
+from generators.distributions.samplers import DelegatingSampler, Sampler
 from generators.distributions.sizes import Gamma, Lognormal, Normal
+from generators.distributions.uncertainty import unknowns_of
 from timeline import Component, Model, Output, Select, codes
 from timeline.guards import fraction, non_negative, one_of, refuse, text
 from timeline.kernel.process import Process
@@ -36,10 +37,10 @@ class AnnualAmount(Component):
 
     name: str = field(validator=text)
     mean: Any = field(validator=parameter(non_negative))
-    cv: float = field(default=0.0, kw_only=True, validator=non_negative)
+    cv: Any = field(default=0.0, kw_only=True, validator=parameter(non_negative))
     law: str = field(default="gamma", kw_only=True, validator=one_of(*LAWS))
     every: Period = field(default="month", kw_only=True, validator=period)
-    shape: Sequence[float] | None = field(default=None, kw_only=True, validator=optional(season_weights))
+    season: Sequence[float] | None = field(default=None, kw_only=True, validator=optional(season_weights))
     exposure: Select | None = field(default=None, kw_only=True, validator=optional(level))
 
     def check(self, model: Model) -> None:
@@ -48,15 +49,23 @@ class AnnualAmount(Component):
         if self.exposure is not None:
             check_level(model, self, "exposure", self.exposure)
 
-    def _periods(self, model: Model) -> list[tuple[float, float, Sampler | None]]:
+    def _periods(self, port: Port) -> list[tuple[float, float, Sampler | None]]:
         """Each period to the horizon, which may cut the last one short, and what draws its share of the year."""
+
+        model = port.model
+
+        def with_cv(share: float, cv: float) -> Sampler:
+            return (LAWS[self.law].from_mean(share, cv / math.sqrt(share)) if cv else Constant(share)).sampler()
 
         @cache
         def sampler(share: float) -> Sampler:
-            law = LAWS[self.law].from_mean(share, self.cv / math.sqrt(share)) if self.cv else Constant(share)
-            return law.sampler()
+            if not isinstance(self.cv, Uncertain):
+                return with_cv(share, self.cv)
+            redrawn = DelegatingSampler(self.cv.sampler)
+            unknowns_of(port).keep_current(redrawn, self.cv, lambda drawn: with_cv(share, drawn.value))
+            return redrawn
 
-        table = tabulate(self, model.horizon, model.calendar, self.shape)
+        table = tabulate(self, model.horizon, model.calendar, self.season)
         spans = pairwise([*period_starts(self, model, self.every, model.horizon), model.horizon])
         shares = [(opens, closes, table.integral(closes) - table.integral(opens)) for opens, closes in spans]
         return [(opens, closes, sampler(share) if share > 1e-14 else None) for opens, closes, share in shares]
@@ -71,15 +80,15 @@ class BulkLosses(AnnualAmount, ClaimSource):
 
     mean, cv: of a year's total, at an exposure of 1.
     law: of each amount: 'gamma', 'lognormal' or 'normal'.
-    shape: the relative amount in each of some equal parts of the year. Twelve are January to December.
+    season: the relative amount in each of some equal parts of the year. Twelve are January to December.
     exposure: the name of an exposure, or a Select, whose latest level multiplies each amount.
     """
 
     def declare(self, model: Model) -> Declaration:
-        return Declaration(self.claim_outputs(math.inf))
+        return Declaration(self.claim_outputs(heaviest(self.mean)))
 
     def running(self, port: Port) -> Process:
-        entries = [Entry((a + b) / 2, b - a, share) for a, b, share in self._periods(port.model)]
+        entries = [Entry((a + b) / 2, b - a, share) for a, b, share in self._periods(port)]
         mean = running_parameter(self.mean, port)
         return BulkAmounts(port, entries, mean, self._exposure_series(port), self.settlement(port))
 
@@ -88,7 +97,7 @@ class BulkLosses(AnnualAmount, ClaimSource):
 class Premiums(AnnualAmount):
     """Premium written (DWP) and earned (DEP), and its expenses (UWE), in the middle of `every` period (Kreps 5.9).
 
-    mean, cv, law, shape, exposure: of a year's written premium, as for `BulkLosses`.
+    mean, cv, law, season, exposure: of a year's written premium, as for `BulkLosses`.
     term: the years over which each amount is earned, evenly and past the horizon; by default at once.
     unearned: at time zero, from policies written evenly over the term before it.
     expense_ratio: paid on each amount as it is written.
@@ -109,10 +118,11 @@ class Premiums(AnnualAmount):
         period_starts(self, model, self.every, model.horizon + self.term)
         spends = self.expense_ratio != 0 or self.fixed_expenses != 0
         emitted = [codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM] + [codes.UNDERWRITING_EXPENSE] * spends
-        return Declaration(tuple(Output(code, tags=self.tags, inherits=False) for code in emitted))
+        tail = heaviest(self.mean)
+        return Declaration(tuple(Output(code, tags=self.tags, inherits=False, tail_index=tail) for code in emitted))
 
-    def _entries(self, model: Model) -> list[PremiumEntry]:
-        writing = self._periods(model)
+    def _entries(self, port: Port) -> list[PremiumEntry]:
+        model, writing = port.model, self._periods(port)
         last_expiry = (writing[-1][0] + writing[-1][1]) / 2 + self.term
         grid = model.calendar.every(self.every, 0.0, self)
         later = [time for time in period_starts(self, model, self.every, last_expiry) if time > model.horizon]
@@ -133,6 +143,6 @@ class Premiums(AnnualAmount):
             port.channel(code, self.tags)
             for code in (codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM, codes.UNDERWRITING_EXPENSE)
         )
-        entries, exposure = self._entries(port.model), self._exposure_series(port)
+        entries, exposure = self._entries(port), self._exposure_series(port)
         channels = written, earned, spent
         return PremiumAmounts(port, entries, mean, exposure, self.term, self.unearned, (ratio, fixed), channels)

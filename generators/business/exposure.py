@@ -1,6 +1,5 @@
 """A measure of how much business is at risk."""
 
-import math
 from typing import Any
 
 from attrs import field, frozen
@@ -43,8 +42,8 @@ class Exposure(Component):
     name: str = field(validator=text)
     mean: Any = field(default=1.0, validator=_level_or_plan)
     cv: Any = field(default=0.0, kw_only=True, validator=parameter(non_negative))
-    growth: float = field(default=0.0, kw_only=True, validator=annual_change)
-    persistence: float = field(default=0.0, kw_only=True, validator=_correlation)
+    growth: Any = field(default=0.0, kw_only=True, validator=parameter(annual_change))
+    persistence: Any = field(default=0.0, kw_only=True, validator=parameter(_correlation))
     every: Period = field(default="month", kw_only=True, validator=period)
     tags: Any = field(default=None, kw_only=True, validator=tagset)
 
@@ -58,12 +57,12 @@ class Exposure(Component):
 
     def _entries(self, model: Model) -> list[Entry]:
         def planned(time: float) -> float:
-            level = non_negative.check(self, f"mean({time:.7g})", self.mean(time)) if callable(self.mean) else 1.0
-            return level * math.pow(1 + self.growth, time)
+            return non_negative.check(self, f"mean({time:.7g})", self.mean(time)) if callable(self.mean) else 1.0
 
         return [Entry(time, planned(time)) for time in period_starts(self, model, self.every, model.horizon)]
 
     def running(self, port: Port) -> Process:
         mean = running_parameter(1.0 if callable(self.mean) else self.mean, port)
-        cv, channel = running_parameter(self.cv, port), port.channel(codes.EXPOSURE, self.tags)
-        return ExposureLevels(port, self._entries(port.model), mean, cv, self.persistence, channel)
+        growth, cv, persistence = (running_parameter(each, port) for each in (self.growth, self.cv, self.persistence))
+        channel = port.channel(codes.EXPOSURE, self.tags)
+        return ExposureLevels(port, self._entries(port.model), mean, (growth, cv, persistence), channel)

@@ -39,11 +39,11 @@ cdef class Periodic(Process):
 
 
 cdef class ExposureLevels(Periodic):
-    cdef Parameter _cv
-    cdef double _persistence, _novelty, _sigma, _deviation
+    cdef Parameter _growth, _cv, _persistence
+    cdef double _novelty, _sigma, _deviation
     cdef Channel _channel
 
-    @cython.locals(level=double)
+    @cython.locals(planned=double, level=double)
     cdef post(self, Entry entry)
 
 

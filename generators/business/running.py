@@ -75,25 +75,28 @@ class Periodic(Process):
 
 
 class ExposureLevels(Periodic):
-    """Lognormal about the plan. The logarithm's deviations are a stationary autoregressive series."""
+    """Lognormal about the plan. The logarithm's deviations are a stationary autoregressive series.
+
+    `terms` are the growth, the cv and the persistence.
+    """
 
     def __init__(
-        self, port: Port, entries: Sequence[Entry], mean: Parameter, cv: Parameter, persistence: float, channel: Channel
+        self, port: Port, entries: Sequence[Entry], mean: Parameter, terms: Sequence[Parameter], channel: Channel
     ) -> None:
         Periodic.__init__(self, port, entries, mean)
         self.prepare(port.name, Phase.LEVEL, Reach.WITHIN)
-        self._cv = cv
-        self._persistence = persistence
-        self._novelty = math.sqrt(1 - persistence * persistence)
+        self._growth, self._cv, self._persistence = terms
         self._channel = channel
 
     def post(self, entry: Entry) -> None:
         if entry is self._first:
             self._sigma = math.sqrt(math.log1p(self._cv.value * self._cv.value))
+            self._novelty = math.sqrt(1 - self._persistence.value * self._persistence.value)
             self._deviation: float = self.stream.normal()
         else:
-            self._deviation = self._persistence * self._deviation + self._novelty * self.stream.normal()
-        level = self.mean.value * entry.weight * math.exp(self._sigma * (self._deviation - 0.5 * self._sigma))
+            self._deviation = self._persistence.value * self._deviation + self._novelty * self.stream.normal()
+        planned = entry.weight * math.pow(1 + self._growth.value, entry.time) if self._growth.value else entry.weight
+        level = self.mean.value * planned * math.exp(self._sigma * (self._deviation - 0.5 * self._sigma))
         if level > self._channel.watched_above:
             self._channel.publish(level, None, None, None)
         else:

@@ -58,8 +58,9 @@ class Catastrophes(RandomSource):
 
     def __attrs_post_init__(self) -> None:
         if self.copula is not None:
-            self.copula.check_size(self, len(self._dimensions()))
-            self.copula.sampler_for(self._dimensions())
+            if not self._dimensions():
+                refuse(self, "copula", "be left out, as there are no regions to join", self.copula)
+            self.copula.check_names(self, self._dimensions())
         for term in ("payments", "clauses", "market_share"):
             if getattr(self, term) and not self.regions:
                 refuse(self, term, "be left out, as there are no regions to have losses", getattr(self, term))
@@ -90,7 +91,7 @@ class Catastrophes(RandomSource):
         ]
         if self.intensity is not None:
             regions.append(Region(self.intensity.running(port), None))
-        copula = None if self.copula is None else self.copula.sampler_for(self._dimensions())
+        copula = None if self.copula is None else self.copula.running(port, self._dimensions())
         share = None if self.market_share is None else self.market_share.running(port)
         channels = port.channel(codes.CATASTROPHE, self.tags), port.channel(codes.CATASTROPHE_END, self.tags)
         return Storms(port, self.frequency, regions, copula, self.duration.running(port), share, channels)

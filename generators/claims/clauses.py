@@ -19,7 +19,7 @@ from generators.distributions.base import (
     parameter,
     running_parameter,
 )
-from timeline import Model, Select
+from timeline import Model, Select, codes
 from timeline.guards import flag, fraction, non_negative, one_of, positive, refuse
 from timeline.kernel.stream import Stream
 from timeline.run.port import Port
@@ -109,16 +109,16 @@ class ScaledBy(Clause):
 
     stage = Stage.SIZE
 
-    events: Select = field(validator=level)
+    by: Select = field(validator=level)
     factor: Callable[[float], float] | None = field(default=None, kw_only=True, validator=function("the amount"))
     initial: float = field(default=1.0, kw_only=True, validator=non_negative)
 
     def check_in(self, model: Model, owner: object) -> None:
-        check_level(model, owner, "ScaledBy's events", self.events)
+        check_level(model, owner, "ScaledBy", self.by)
 
     def planner(self, port: Port, stream: Stream) -> Planner:
         factor = Factor(self.factor, port.name, "a factor on its severity")
-        return planners.ScalePlanner(stream, series_of(port, self.events), factor, self.initial)
+        return planners.ScalePlanner(stream, series_of(port, self.by), factor, self.initial)
 
 
 def _index_or_rate(instance: object, attribute: Any, value: Any) -> None:
@@ -150,6 +150,9 @@ class Inflation(Clause):
     def check_in(self, model: Model, owner: object) -> None:
         if isinstance(self.index, Select):
             check_level(model, owner, "Inflation's index", self.index)
+            if model.catalogue.matching(self.index)[0].output.code == codes.INTEREST_RATE:
+                hint = " (Compounded makes an index of a rate)"
+                refuse(owner, "Inflation's index", "be a level of prices, not a rate", self.index, hint)
 
     def planner(self, port: Port, stream: Stream) -> Planner:
         series = series_of(port, self.index) if isinstance(self.index, Select) else None

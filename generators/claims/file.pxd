@@ -12,7 +12,7 @@ from timeline.kernel.schedule cimport Alarm
 from timeline.kernel.stream cimport Stream
 from timeline.kernel.tally cimport Series
 
-cdef double CLOSED, UNCAPPED, UNKNOWN, ROUNDING
+cdef double CLOSED, UNCAPPED, UNKNOWN, ROUNDING, SAME_TIME
 cdef int IN_FLOW, RUNS_OFF, MOST_SPARES, PAY, BILL, REVISE, CLOSE, RECOVER
 
 cdef class ClaimFile
@@ -94,6 +94,7 @@ cdef class ClaimFile(Alarm):
     cdef close_after(self, double delay)
     @cython.locals(step=Step)
     cdef Step revise_at(self, double time, double factor, Step earlier)
+    cdef bint is_open_after(self, double time) noexcept
     cdef _then(self, double delay, int action, double value)
     @cython.locals(step=Step)
     cdef Step _insert(self, Step previous, double time, int action, double value)

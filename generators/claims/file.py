@@ -27,6 +27,7 @@ IN_FLOW = Phase.FLOW.value
 RUNS_OFF = Reach.RUN_OFF.value
 # A reserve that would move by less than this share of the claim has not moved: the difference is rounding.
 ROUNDING = 1e-12
+SAME_TIME = 1e-10  # years: two ways of adding up the same delays differ by less
 MOST_SPARES = 1024  # a longer chain would be freed by too deep a recursion
 
 PAY = 0  # a share of the loss that is unpaid
@@ -223,10 +224,15 @@ class ClaimFile(Alarm):
         self.planned_to = self.reported
         self._then(delay, CLOSE, 0.0)
 
+    def is_open_after(self, time: float) -> bool:
+        return time + SAME_TIME < self.planned_to
+
     def revise_at(self, time: float, factor: float, earlier: Step | None) -> Step:
-        """Plan a revision among the steps, searching on from an `earlier` one."""
+        """Plan a revision among the steps, searching on from an `earlier` one. It follows a payment due with it."""
         step = self.step if earlier is None else earlier.following
-        while step is not None and step.time <= time:
+        while step is not None and step.time <= time + SAME_TIME:
+            if step.time >= time - SAME_TIME:
+                time = step.time
             earlier = step
             step = step.following
         return self._insert(earlier, time, REVISE, factor)

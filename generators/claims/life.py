@@ -1,5 +1,6 @@
 """What every source of claims shares: a way of paying and some clauses, checked, declared and set running."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -71,6 +72,9 @@ class ClaimSource(Component):
     def _is_whole(self) -> bool:
         return not self._is_reserved() and not self._has(Expenses, Salvage)
 
+    def _count_tail(self) -> float:
+        return math.inf
+
     def claim_outputs(self, tail_index: float, tags: Any = None, inherits: bool = False) -> tuple[Output, ...]:
         for term in sorted(self._terms(), key=lambda term: isinstance(term, PolicyLimit)):  # a cap has the last word
             tail_index = term.tail_with(tail_index)
@@ -79,7 +83,8 @@ class ClaimSource(Component):
             if isinstance(clause, Expenses):
                 tails[codes.PAID_EXPENSE] = min(tail_index, clause.ratio.tail_index)
         outputs = []
-        for paid, tail in tails.items():
+        for paid, own in tails.items():
+            tail = min(own, self._count_tail())
             shared: dict[str, Any] = {"tags": tags or self.tags, "inherits": inherits, "tail_index": tail}
             if self._is_reserved():
                 outputs += [Output(codes.INCURRED_AS[paid], **shared), Output(paid, **shared)]

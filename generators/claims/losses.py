@@ -29,6 +29,9 @@ class RandomSource(ClaimSource):
         """Its rate in a realization, in terms of what is on the timeline."""
         return self.frequency.intensity(model, self.name)
 
+    def _count_tail(self) -> float:
+        return self.frequency.count_tail()
+
     def _has_causes(self) -> bool:
         return isinstance(self.frequency, Triggered)
 

@@ -202,9 +202,9 @@ class RevisionPlanner(Planner):
     def plan(self, file: ClaimFile) -> None:
         step: Step | None = None
         time = file.later(file.reported, self._gap.draw(self.stream))
-        while time < file.planned_to:
+        while file.is_open_after(time):
             step = file.revise_at(time, self._factor.draw(self.stream), step)
-            time = file.later(time, self._gap.draw(self.stream))
+            time = file.later(step.time, self._gap.draw(self.stream))
 
 
 class SalvagePlanner(Planner):

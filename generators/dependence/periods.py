@@ -48,7 +48,7 @@ class PeriodResults(Component):
     lines: Any = field(validator=named_distributions)
     copula: Copula | None = field(default=None, validator=optional(a_copula))
     contribution: Any = field(default=None, kw_only=True, validator=optional(_OneOrEach(finite)))
-    period: calendar.Period = field(default="year", kw_only=True, validator=calendar.period)
+    every: calendar.Period = field(default="year", kw_only=True, validator=calendar.period)
     between: Any = field(default=None, kw_only=True, validator=_window)
     code: str = field(default="RES", kw_only=True, validator=text)
     tags: Any = field(default=None, kw_only=True, validator=tagset)
@@ -75,11 +75,11 @@ class PeriodResults(Component):
         first, end = self.between[0] if opens > -math.inf else 0.0, min(closes, model.horizon)
         if not 0 <= (0 if opens == -math.inf else opens) < end:
             refuse(self, "between", f"open from time zero to before the horizon, {model.horizon:g}", (opens, closes))
-        grid = model.calendar.every(self.period, first, self)
+        grid = model.calendar.every(self.every, first, self)
         times = grid.before(end - 1e-9)
         if grid[len(times)] > end + 1e-9:
             hint = f", whose last would end at {grid[len(times)]:g}"
-            refuse(self, "period", f"fit a whole number of times between {grid[0]:g} and {end:g}", self.period, hint)
+            refuse(self, "every", f"fit a whole number of times between {grid[0]:g} and {end:g}", self.every, hint)
         if isinstance(self.contribution, tuple) and len(self.contribution) != len(times):
             refuse(self, "contribution", f"have an amount for each of the {len(times)} periods", len(self.contribution))
         return times

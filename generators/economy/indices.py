@@ -7,11 +7,12 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from generators.distributions.base import parameter
+from generators.arrivals.levels import selection
+from generators.distributions.base import parameter, parameter_value
 from generators.economy.level import Level, parameters
 from generators.economy.running import IndexTicker, PathTicker, check_level
-from timeline import Context, Event, Model, Select, codes
-from timeline.guards import Rule, finite, instance_of, positive, refuse, text
+from timeline import Context, Event, Model, Phase, Scheduled, Select, codes
+from timeline.guards import Rule, finite, positive, refuse, text
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 from timeline.terms.calendar import Moment, Period, moments, period
@@ -76,10 +77,14 @@ class FixedPath(Level):
 
 @frozen
 class Compounded(Level):
-    """An index that grows `at` the annual effective rate that another component posts, and is posted along with it."""
+    """An index that grows `at` the annual effective rate that another component posts: its name, or a Select.
 
-    at: Select = field(validator=instance_of(Select, "a Select, such as Select('INT')"))
-    initial: float = field(default=1.0, kw_only=True, validator=positive)
+    It is posted each `every`, and whenever that rate is.
+    """
+
+    at: Select = field(validator=selection)
+    initial: Any = field(default=1.0, kw_only=True, validator=parameter(positive))
+    every: Period = field(default="month", kw_only=True, validator=period)
     code: str = field(default=codes.INDEX, kw_only=True, validator=text)
 
     def declare(self, model: Model) -> Declaration:
@@ -87,15 +92,29 @@ class Compounded(Level):
         return Declaration((output,), (self.at,), listens_term="at")
 
     def check(self, model: Model) -> None:
+        super().check(model)
         found = [(entry.source, entry.output.code) for entry in model.catalogue.matching(self.at)]
         if len(found) > 1 or found[0][0] == self.name or self.at.above > -math.inf:
             refuse(self, "at", "select all of one other series", self.at, f" (it matches {found})")
 
     def start(self, context: Context) -> None:
-        context.state.value, context.state.rate, context.state.since = self.initial, 0.0, 0.0
+        state = context.state
+        state.value, state.rate, state.since = parameter_value(self.initial, context), None, None
+        context.every(self.every, phase=Phase.LEVEL, run_off=True)
 
     def on_event(self, context: Context, event: Event) -> None:
+        check_level(self, "its rate", codes.INTEREST_RATE, event.amount)
+        self._post(context, event)
+        context.state.rate = event
+
+    def on_alarm(self, context: Context, alarm: Scheduled) -> None:
+        if context.state.rate is not None:
+            self._post(context, context.state.rate)
+
+    def _post(self, context: Context, cause: Event) -> None:
         state = context.state
-        state.value *= (1 + state.rate) ** (event.time - state.since)
-        state.rate, state.since = check_level(self, "its rate", codes.INTEREST_RATE, event.amount), event.time
-        context.emit(self.code, state.value)
+        if state.since != context.now:
+            if state.rate is not None:
+                state.value *= (1 + state.rate.amount) ** (context.now - state.since)
+            state.since = context.now
+            context.emit(self.code, state.value, cause=cause)

@@ -153,7 +153,7 @@ def read_lives(
         block.require("id", firsts(numbers)[numbers] == np.arange(len(block)), "come only once")
         terms["ids"] = ids.tolist()
     if "expiry" in block:
-        terms["expiries"] = block.dates("expiry").tolist()
+        terms["expiries"] = block.dates("expiry", blanks=True).tolist()
     if "factor" in block:
         terms["factor"] = block.numbers("factor", percentages=True).tolist()
     return Lives(name, amounts.tolist(), **terms)

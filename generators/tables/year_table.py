@@ -125,6 +125,13 @@ class YearLosses(Component):
     def declare(self, model: Model) -> Declaration:
         return self.table.events.declaration(self, self.marked)
 
+    def check(self, model: Model) -> None:
+        if self.order == "in turn" and self.table.weights is None:
+            for other in model.components:
+                if isinstance(other, YearLosses) and other.order == "in turn" and other.table.weights is not None:
+                    rule = f"have the weights of {other.name!r}, which would otherwise fall on its equally likely years"
+                    refuse(self, "table", rule, self.table, " (read it with weights=, or give order='random')")
+
     def weights(self, model: Model, realizations: int) -> Array | None:
         if self.order == "random":
             return None

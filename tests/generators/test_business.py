@@ -64,7 +64,7 @@ def test_a_period_cut_short_by_the_horizon_is_pro_rata():
 @pytest.mark.parametrize("law", ["gamma", "normal", "lognormal"])
 def test_kreps_semiweekly_premiums_have_the_given_total_mean_and_cv(law):
     shape = [1 + 0.15 * math.sin(2 * math.pi * (at + 0.5) / 104) for at in range(104)]
-    model = Model([Premiums("premium", 1_000_000, cv=0.03, law=law, every=1 / 104, shape=shape)])
+    model = Model([Premiums("premium", 1_000_000, cv=0.03, law=law, every=1 / 104, season=shape)])
     reports = {"year": Total("DWP"), "first half": Total("DWP", between=(0, 0.5)), "entries": Count("DWP")}
     results = model.simulate(sample_size(5000), reports, seed=1)
     assert set(results["entries"]) == {104}
@@ -74,7 +74,7 @@ def test_kreps_semiweekly_premiums_have_the_given_total_mean_and_cv(law):
 
 
 def test_gamma_amounts_make_a_gamma_year():
-    model = Model([BulkLosses("bulk", 100, cv=0.5, shape=[1, 0, 5, 2])])
+    model = Model([BulkLosses("bulk", 100, cv=0.5, season=[1, 0, 5, 2])])
     results = model.simulate(sample_size(20_000), {"year": Total("DPL"), "claims": Count("DPL")}, seed=1)
     assert_share(results["year"] < 60, stats.gamma.cdf(60, 4, scale=25))
     assert set(results["claims"]) == {9}
@@ -105,7 +105,7 @@ def test_a_going_concern_earns_level_premium():
 
 @pytest.mark.parametrize(("horizon", "term", "every"), [(1.3, 0.5, "month"), (1, 0.01, "quarter"), (0.4, 3, "year")])
 def test_each_amount_is_earned_evenly_over_its_term(horizon, term, every):
-    premiums = Premiums("premium", 1000, cv=0.3, term=term, every=every, shape=range(12), unearned=70)
+    premiums = Premiums("premium", 1000, cv=0.3, term=term, every=every, season=range(12), unearned=70)
     history = history_of(premiums, horizon=horizon, start="2024-03-10")
     for year in (1, 2, 3, 4):
         due = sum(event.amount * np.clip((year - event.time) / term, 0, 1) for event in history.select("DWP"))
@@ -130,7 +130,7 @@ def test_expenses_follow_written_premium_and_time():
         (lambda: Model([Premiums("p", 1, every=1e-9)]), "at most 100,000 periods"),
         (lambda: Model([Premiums("p", 1, term=1e9)]), "at most 100,000 periods"),
         (lambda: Model([BulkLosses("b", 1, exposure="car"), Exposure("cars")]), "did you mean 'cars'"),
-        (lambda: BulkLosses("b", 1, shape=[1, -1]), r"shape\[1\] must be zero or more"),
+        (lambda: BulkLosses("b", 1, season=[1, -1]), r"season\[1\] must be zero or more"),
         (lambda: Exposure("e", persistence=0.5), "nothing is random"),
         (lambda: Model([Exposure("e", lambda time: 0.5 - time)]), r"mean\(0.58\d+\) must be zero or more"),
     ],

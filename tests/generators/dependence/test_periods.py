@@ -42,7 +42,7 @@ def test_ruin_is_judged_on_each_periods_total():
 
 
 def test_terms_may_change_over_time():
-    early = PeriodResults("early", {"a": 1}, period="quarter", between=(None, "2025-01-01"), tags={"book": "old"})
+    early = PeriodResults("early", {"a": 1}, every="quarter", between=(None, "2025-01-01"), tags={"book": "old"})
     late = PeriodResults("late", {"a": 10}, contribution=5, between=("2025-01-01", None))
     history = Model([early, late], horizon=3, start="2024-01-01").realize(seed=1).finish()
     assert [Total("RES", between=(year, year + 1)).evaluate(history) for year in range(3)] == [4, 15, 15]
@@ -67,7 +67,7 @@ def test_a_line_may_have_uncertain_parameters():
 @pytest.mark.parametrize(
     ("terms", "message"),
     [
-        ({"period": 2}, "fit a whole number of times between 0 and 3"),
+        ({"every": 2}, "fit a whole number of times between 0 and 3"),
         ({"contribution": [1, 2]}, "each of the 3 periods"),
         ({"between": (3, 5)}, "before the horizon"),
         ({"copula": Tenenbein(0.5)}, "join 1 variables"),

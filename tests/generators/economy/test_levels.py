@@ -15,6 +15,7 @@ from generators import (
     Diffusion,
     Driven,
     Exactly,
+    FixedLosses,
     FixedPath,
     Index,
     Inflation,
@@ -24,6 +25,7 @@ from generators import (
     Pattern,
     Poisson,
     Recursion,
+    SinglePayment,
     Uniform,
 )
 from reports import Count, Surplus, Total
@@ -89,8 +91,16 @@ def test_a_fixed_path_starts_from_the_value_in_force_and_runs_off():
 
 def test_compounding_uses_the_rate_that_held():
     rates = FixedPath("rates", [0, 1, 1.5], [0.1, 0.21, 0.5], code="INT")
-    found = path([rates, Compounded("fund", Select("INT"), initial=100)], "IDX", horizon=2)
+    found = path([rates, Compounded("fund", Select("INT"), initial=100, every="year")], "IDX", horizon=2)
     np.testing.assert_allclose(found, [(0, 100), (1, 110), (1.5, 121)])
+
+
+def test_a_rate_that_is_posted_once_goes_on_compounding_through_the_run_off():
+    parts = [FixedPath("rate", [0], [0.1], code="INT"), Compounded("cpi", at="rate")]
+    claim = FixedLosses("claim", [0.5], [100], payments=SinglePayment(3), clauses=[Inflation("cpi")])
+    assert Total("DPL").evaluate(Model([*parts, claim]).realize().finish()) == pytest.approx(100 * 1.1**3.5)
+    with pytest.raises(ModelError, match=r"not a rate.*Compounded"):
+        Model([*parts, FixedLosses("claim", [0.5], [100], clauses=[Inflation("rate")])])
 
 
 def test_brownian_motion_has_independent_normal_increments():

@@ -1,0 +1,91 @@
+"""Terms in combination, each against a calculation of its own."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import assert_mean, sample_size
+
+import generators as g
+from reports import Count, Total
+from timeline import Model, ModelError, ModelWarning
+
+
+@pytest.mark.parametrize("gap", [1, 1 / 12, 0.1])
+def test_a_revision_due_with_a_payment_follows_it_whenever_the_claim_occurred(gap):
+    times = np.random.default_rng(1).random(60)
+    paying = g.Pattern([0.1, 0.2, 0.3, 0.4])
+    claims = g.FixedLosses("claims", times, [1] * 60, payments=paying, clauses=[g.Revisions(1.05, gap)])
+    a_year = round(1 / gap)
+    cost = 0.1 + sum(share * 1.05 ** (a_year * year - 1) for year, share in [(1, 0.2), (2, 0.3), (3, 0.4)])
+    assert Total("DPL").evaluate(Model([claims]).realize().finish()) == pytest.approx(60 * cost, rel=1e-12)
+
+
+@pytest.mark.parametrize("a_year", [10, 12, 49, 52, 365])
+def test_regular_arrivals_do_not_drift_into_the_year_before(a_year):
+    history = Model([g.Losses("line", g.Renewal(1 / a_year, first=0), 1)], horizon=3).realize().finish()
+    assert [Count("DPL", between=(year, year + 1)).evaluate(history) for year in range(3)] == [a_year] * 3
+
+
+HEAVY = g.Pareto(0.9, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        g.Losses("line", g.Poisson(HEAVY), 1, clauses=[g.PolicyLimit(5)]),
+        g.Losses("line", g.Trend(g.Poisson(HEAVY), 0.1), 1),
+        g.Losses("line", g.AnnualCounts(g.Poisson(HEAVY)), 1),
+        g.Catastrophes("line", g.Exactly(g.Poisson(HEAVY)), {"FL": 1}),
+        g.BulkLosses("line", HEAVY),
+    ],
+)
+def test_a_count_or_a_mean_with_no_mean_is_warned_of(line):
+    with pytest.warns(ModelWarning, match="mean does not exist"):
+        Model([line]).simulate(3, {"gross": Total("DPL")}, seed=1)
+
+
+def test_exposure_grows_at_the_rate_that_was_drawn():
+    cars = g.Exposure("cars", 100, growth=g.Uniform(0, 0.2), every="year")
+    history = Model([cars], horizon=3).realize(seed=1).finish()
+    (growth,) = history.select("PAR", tags={"parameter": "growth"})
+    levels = [event.amount for event in history.select("EXP")]
+    assert levels == pytest.approx([100 * (1 + growth.amount) ** year for year in range(3)])
+
+
+def test_premiums_vary_by_the_cv_that_was_drawn():
+    model = Model([g.Premiums("premium", 100, cv=g.Discrete([0, 0.2], [0.5, 0.5]), every="quarter")])
+    results = model.simulate(sample_size(3000), {"written": Total("DWP"), "cv": Total("PAR")}, seed=1)
+    written, varies = results["written"], results["cv"] > 0
+    assert written[~varies] == pytest.approx(100)
+    assert_mean((written[varies] - 100) ** 2, 20**2)
+    assert Total("DWP").evaluate(results.replay(7)) == written[7]
+
+
+def test_a_catastrophes_regions_are_joined_as_strongly_as_was_drawn():
+    copula = g.Tenenbein(g.Discrete([-1, 1], [0.5, 0.5]))
+    model = Model([g.Catastrophes("storm", g.Exactly(6), {"a": g.Uniform(0, 1), "b": g.Uniform(1, 2)}, copula=copula)])
+    seen = set()
+    for index in range(8):
+        history = model.realize(seed=1, index=index).finish()
+        (drawn,) = history.select("PAR")
+        a, b = ([event.amount for event in history.select("DPL", tags={"region": name})] for name in "ab")
+        assert math.isclose(stats.spearmanr(a, b).statistic, drawn.amount)
+        seen.add(drawn.amount)
+    assert seen == {-1, 1}
+
+
+def test_one_tables_weights_do_not_fall_on_anothers_years():
+    rows = pd.DataFrame({"year": [1, 2], "loss": [10, 100]})
+    plain, weighted = (g.read_year_loss_table(rows, years=2, weights=each) for each in (None, [0.9, 0.1]))
+    with pytest.raises(ModelError, match="weights of 'wind'"):
+        Model([g.YearLosses("quake", plain), g.YearLosses("wind", weighted)])
+    model = Model([g.YearLosses("quake", plain, order="random"), g.YearLosses("wind", weighted)])
+    assert_mean(model.simulate(1000, {"quake": Total("DPL", source="quake")}, seed=1)["quake"][::2], 55)
+
+
+def test_a_life_with_no_expiry_is_covered_throughout():
+    block = g.read_lives(pd.DataFrame({"face amount": [1, 2], "q": [0.1, 0.1], "expiry": ["2026-01-01", None]}))
+    assert block.death_probabilities(3, start="2025-01-01") == pytest.approx([0.1, 1 - 0.9**3])
