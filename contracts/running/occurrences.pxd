@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from contracts.running.records cimport File, Pool
 from contracts.running.register cimport Register
@@ -9,6 +10,7 @@ from timeline.kernel.channel cimport Channel
 from timeline.kernel.event cimport Event
 
 cdef int AT_REVIEW, RUNS_OFF
+cdef str END
 
 
 cdef class PerOccurrence(Register):
@@ -22,6 +24,9 @@ cdef class PerOccurrence(Register):
     cdef double occurred(self, Claim claim) except? -1
     @cython.locals(file=File)
     cpdef close(self, Pool pool)
+    cdef drifted(self, Pool pool)
+    cdef _wake(self, Pool pool, double time)
+    @cython.locals(count=Py_ssize_t)
     cdef _reserve_soon(self, Pool pool)
     @cython.locals(claim=Claim, pool=Pool, pools=list)
     cdef place(self, File file)
@@ -34,21 +39,36 @@ cdef class PerOccurrence(Register):
 
 @cython.final
 cdef class Gathering:
+    cdef int64_t occurrence
     cdef Year year
-    cdef list losses
+    cdef Py_ssize_t count
+    cdef bint filed
+    cdef Event end
+    cdef list losses, recovered
     cdef double total, inured
 
-    cdef fill(self, Year year)
+    cdef fill(self, int64_t occurrence, Year year)
+    cdef add(self, Event loss, double inured)
 
 
 cdef class Sifting(PerOccurrence):
-    cdef dict _gatherings, _recovered
+    cdef list _gatherings
+    cdef Py_ssize_t _count
+    cdef int64_t _newest
+    cdef dict _by_id
+    cdef Claim _inured_claim
+    cdef double _inured
 
     cpdef start(self)
     cpdef inure(self, Claim claim, Event cause, double paid, double incurred, double paid_expense, double incurred_expense)
     @cython.locals(claim=Claim, gathering=Gathering, inured=double)
     cpdef on_event(self, Event event)
-    @cython.locals(loss=Event, inured=double)
-    cdef _file(self, list losses, Event cause)
+    @cython.locals(gathering=Gathering)
+    cdef _hear_end(self, Event end)
+    @cython.locals(gathering=Gathering)
+    cdef Gathering _gathering(self, Event catastrophe)
+    @cython.locals(at=Py_ssize_t)
+    cdef _open_files(self, Gathering gathering, Event cause)
+    cdef _file(self, Event loss, double inured, Event cause)
     @cython.locals(channel=Channel, details=dict, position=Position)
     cdef _pass_over(self, Gathering gathering, Year year, Event end)

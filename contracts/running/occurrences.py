@@ -3,7 +3,7 @@
 from typing import Any
 
 from contracts.running.records import File, Pool, Stake, itemise
-from contracts.running.register import MOST_ITEMISED, Register
+from contracts.running.register import MOST_ITEMISED, MUCH_OF_IT, Register
 from contracts.running.section import Position
 from contracts.running.treaty import Year
 from timeline.claims import Claim
@@ -14,19 +14,23 @@ from timeline.kernel.order import Phase, Reach
 from timeline.run.port import Port
 
 AT_REVIEW, RUNS_OFF = Phase.REVIEW.value, Reach.RUN_OFF.value
-MOST_RESERVED = 30
+END = CATASTROPHE_END
+FEW_WITH_HOURS = 30  # up to this many claims, the windows are chosen again at every movement
+LONGEST_DRIFT = 0.25  # years
 
 
 class PerOccurrence(Register):
     """A catastrophe cedes as its losses occur, those of its first instant together.
 
     Windows of hours, and a trigger published with the END, wait for that END or else for the horizon. Meanwhile
-    the incurred position takes the best windows so far, while there are few enough claims to search each time.
+    the incurred position takes the best windows so far: at each claim, or among many, as their number grows.
     """
 
     def __init__(self, plan: Any, port: Port) -> None:
         Register.__init__(self, plan, port)
         self._hours = plan.hours(self.section)
+        if self._hours is not None:
+            self.has_hours, self.few = True, FEW_WITH_HOURS
         self._trigger = plan.trigger
         self._enders = frozenset(plan.enders)
         self._catastrophes: dict[int, list[Pool]] = {}  # more than one pool only if it falls to several years
@@ -89,6 +93,12 @@ class PerOccurrence(Register):
 
     def close(self, pool: Pool) -> None:
         """Its alarm has rung: the losses that it was waiting for have occurred, or those of this instant have."""
+        if not pool.open:  # or else it is time to put the shares right
+            pool.in_full = True
+            self.touch(pool)
+            pool.touched = False
+            self.catch_up(None)
+            return
         file = pool.files[len(pool.files) - 1]
         if self.clock.now >= pool.until:
             self._shut(pool, None)
@@ -100,9 +110,25 @@ class PerOccurrence(Register):
         pool.reserving = False
         self.clock.set(pool, pool.until)
 
+    def drifted(self, pool: Pool) -> None:
+        if not (pool.has_ceded or self.has_hours):
+            return
+        if pool.drift >= MUCH_OF_IT * len(pool.files) and not pool.under_way:
+            self._wake(pool, self.clock.now)
+        elif pool.owner is None or not pool.order:
+            self._wake(pool, self.clock.now + LONGEST_DRIFT)
+
+    def _wake(self, pool: Pool, time: float) -> None:
+        if pool.owner is None:
+            pool.prepare(self.source, AT_REVIEW, RUNS_OFF)
+            pool.owner = self
+        self.clock.set(pool, time)
+
     def _reserve_soon(self, pool: Pool) -> None:
-        if self._hours is not None and self._trigger is None and pool.open and len(pool.files) <= MOST_RESERVED:
-            self.clock.set(pool, self.clock.now)
+        if self._hours is not None and self._trigger is None and pool.open:
+            count = len(pool.files)
+            if count <= self.few or count - pool.incurred.known >= MUCH_OF_IT * count:
+                self.clock.set(pool, self.clock.now)
 
     def _join_spell(self, file: File) -> None:
         near = self._hours.spells_near(file.year.index, file.paid.occurred)
@@ -119,17 +145,14 @@ class PerOccurrence(Register):
             self._reserve_soon(pool)
 
     def _hold(self, pool: Pool, until: float) -> None:
-        if not pool.open:
-            pool.prepare(self.source, AT_REVIEW, RUNS_OFF)
-            pool.owner = self
-            pool.open = True
+        pool.open = pool.in_full = True
         pool.until = max(until, self.clock.now)
-        self.clock.set(pool, pool.until)
+        self._wake(pool, pool.until)
 
     def _shut(self, pool: Pool, end: Event | None) -> None:
-        if pool.open:
+        if pool.owner is not None:
             self.clock.schedule.cancel(pool)
-        pool.open = False
+        pool.open, pool.in_full = False, True
         pool.just_closed = not pool.under_way and (len(pool.files) > 1 or end is not None)
         if self._trigger is not None:
             pool.payout = self._trigger.payout(self.label, pool.files[0].latest.claim.occurrence, end)
@@ -137,12 +160,32 @@ class PerOccurrence(Register):
 
 
 class Gathering:
-    """The losses of a catastrophe that has not reached the layer; `losses` is None once it has."""
+    """The losses of a catastrophe, until it reaches the layer and they are `filed`.
 
-    def fill(self, year: Year | None) -> None:
+    It is used again in later realizations, so only the first `count` of each list are its own.
+    """
+
+    def __init__(self) -> None:
+        self.losses: list[Event] = []
+        self.recovered: list[float] = []  # on each loss, from what inures
+
+    def fill(self, occurrence: int, year: Year | None) -> None:
+        self.occurrence = occurrence
         self.year = year
-        self.losses: list[Event] | None = []
+        self.count = 0
+        self.filed = False
+        self.end: Event | None = None
         self.total = self.inured = 0.0
+
+    def add(self, loss: Event, inured: float) -> None:
+        if self.count < len(self.losses):
+            self.losses[self.count], self.recovered[self.count] = loss, inured
+        else:
+            self.losses.append(loss)
+            self.recovered.append(inured)
+        self.count += 1
+        self.total += loss.amount - inured
+        self.inured += inured
 
 
 class Sifting(PerOccurrence):
@@ -152,14 +195,17 @@ class Sifting(PerOccurrence):
 
     def __init__(self, plan: Any, port: Port) -> None:
         PerOccurrence.__init__(self, plan, port)
-        self._gatherings: dict[int, Gathering] = {}
-        self._recovered: dict[Claim, float] = {}
+        self._gatherings: list[Gathering] = []
+        self._count = 0  # of those in use
+        self._newest = -1  # the highest id among their catastrophes
+        self._by_id: dict[int, Gathering] = {}  # filled only once a catastrophe other than the latest is heard of
+        self._inured_claim: Claim | None = None
+        self._inured = 0.0
 
     def start(self) -> None:
-        if self._gatherings:
-            self._gatherings.clear()
-        if self._recovered:
-            self._recovered.clear()
+        self._count, self._newest = 0, -1
+        if self._by_id:
+            self._by_id.clear()
         PerOccurrence.start(self)
 
     def inure(
@@ -171,51 +217,75 @@ class Sifting(PerOccurrence):
         paid_expense: float,
         incurred_expense: float,
     ) -> None:
-        self._recovered[claim] = self._recovered.get(claim, 0.0) + paid
+        self._inured = self._inured + paid if claim is self._inured_claim else paid
+        self._inured_claim = claim
 
     def on_event(self, event: Event) -> None:
         claim = event.claim
-        if claim is None or event.kind.code == CATASTROPHE_END:
-            PerOccurrence.on_event(self, event)
-            gathering = None if event.cause is None else self._gatherings.get(event.cause.id)
-            if gathering is not None and gathering.losses and gathering.year is not None:
-                self._pass_over(gathering, gathering.year, event)
+        if claim is None or event.kind.code == END:
+            self._hear_end(event)
             return
-        inured = self._recovered.get(claim, 0.0) if self._recovered else 0.0
+        inured = self._inured if claim is self._inured_claim else 0.0
         if claim.occurrence is None:
-            if event.amount - inured > self.section.threshold:
-                self._file([event], event)
-            return
-        gathering = self._gatherings.get(claim.occurrence.id)
-        if gathering is None:
-            gathering = self._gatherings[claim.occurrence.id] = Gathering.__new__(Gathering)
-            gathering.fill(self.year_at(claim.occurrence.time))
-        if gathering.losses is None:
-            self._file([event], event)
-            return
-        gathering.losses.append(event)
-        gathering.total += event.amount - inured
-        gathering.inured += inured
-        if gathering.total > self.section.threshold:
-            self._file(gathering.losses, event)
-            gathering.losses = None
+            if event.amount - inured <= self.section.threshold:
+                return
+        else:
+            gathering = self._gathering(claim.occurrence)
+            if not gathering.filed:
+                gathering.add(event, inured)
+                if gathering.total > self.section.threshold:
+                    self._open_files(gathering, event)
+                return
+        self._file(event, inured, event)
+        self.catch_up(event)
 
-    def _file(self, losses: list[Event], cause: Event) -> None:
-        for loss in losses:
-            self.enter(loss)
-            inured = self._recovered.get(loss.claim, 0.0)
-            if inured:
-                PerOccurrence.inure(self, loss.claim, cause, inured, inured, 0.0, 0.0)
+    def _hear_end(self, end: Event) -> None:
+        gathering = None if end.cause is None or end.kind.code != END else self._gathering(end.cause)
+        if gathering is None or gathering.filed:
+            PerOccurrence.on_event(self, end)
+            return
+        gathering.end = end
+        if gathering.count and gathering.year is not None:
+            self._pass_over(gathering, gathering.year, end)
+
+    def _gathering(self, catastrophe: Event) -> Gathering:
+        if self._count:
+            gathering = self._gatherings[self._count - 1]
+            if gathering.occurrence == catastrophe.id:
+                return gathering
+        if catastrophe.id <= self._newest:
+            for gathering in self._gatherings[len(self._by_id) : self._count]:
+                self._by_id[gathering.occurrence] = gathering
+            if catastrophe.id in self._by_id:
+                return self._by_id[catastrophe.id]
+        if self._count == len(self._gatherings):
+            self._gatherings.append(Gathering())
+        gathering = self._gatherings[self._count]
+        gathering.fill(catastrophe.id, self.year_at(catastrophe.time))
+        self._count += 1
+        self._newest = max(self._newest, catastrophe.id)
+        return gathering
+
+    def _open_files(self, gathering: Gathering, cause: Event) -> None:
+        gathering.filed = True
+        if gathering.end is not None:
+            self._ends[gathering.occurrence] = gathering.end
+        for at in range(gathering.count):
+            self._file(gathering.losses[at], gathering.recovered[at], cause)
         self.catch_up(cause)
+
+    def _file(self, loss: Event, inured: float, cause: Event) -> None:
+        self.enter(loss)
+        if inured:
+            PerOccurrence.inure(self, loss.claim, cause, inured, inured, 0.0, 0.0)
 
     def _pass_over(self, gathering: Gathering, year: Year, end: Event) -> None:
         channel, details = self.declined.under(end), None
         if channel.watched:
-            losses = gathering.losses or []
+            losses = gathering.losses[: gathering.count]
             details = self.heading(year) | {"losses_in_occurrence": len(losses)}
             others = gathering.total
-            for loss in losses[:MOST_ITEMISED]:
-                inured = self._recovered.get(loss.claim, 0.0)
+            for loss, inured in zip(losses[:MOST_ITEMISED], gathering.recovered, strict=False):
                 itemise(details, loss, loss.amount - inured, inured)
                 others -= loss.amount - inured
             if len(losses) > MOST_ITEMISED:

@@ -10,7 +10,14 @@ from timeline.kernel.schedule import Alarm
 
 NOT_MONEY = 1e-12  # of a claim: what adding up its payments can leave over
 NO_MORE = math.inf
-FEW_CLAIMS = 12
+
+
+def trimmed(so_far: float, amount: float, ceiling: float) -> float:
+    """`amount`, less any rounding by which adding it to `so_far` would pass the ceiling."""
+    if not ceiling < so_far + amount <= ceiling * (1 + NOT_MONEY):
+        return amount
+    amount = ceiling - so_far
+    return amount if so_far + amount <= ceiling else math.nextafter(amount, -math.inf)
 
 
 class Stake:
@@ -20,6 +27,7 @@ class Stake:
     """
 
     def fill(self, occurred: float) -> None:
+        self.at = 0  # its place among the claims of its pool
         self.occurred = occurred
         self.loss = self.expense = 0.0  # net of what inures
         self.inured = 0.0
@@ -28,6 +36,24 @@ class Stake:
         self.due_loss = self.due_expense = self.due_worth = 0.0
         self.ceded_loss = self.ceded_expense = self.charged_worth = 0.0
         self.window = 0  # the position that it is in, or -1
+        self.due = 0.0  # of its position's recovery: the loss, and any expense that is included with it
+        self.posted = 0.0  # its cessions of loss, for the share placed, added up as a report would
+        self.counted_subject = self.counted_deflated = self.counted_inured = self.counted_expense = 0.0  # by a Ledger
+
+    def owe(self, due: float, included: bool, pro_rata: bool) -> None:
+        self.due = self.due_loss = due
+        self.due_expense = 0.0
+        if included and self.subject:
+            self.due_expense = due * min(max(self.expense / (self.loss + self.expense), 0.0), 1.0)
+            self.due_loss -= self.due_expense
+        elif pro_rata and self.loss > 0:
+            self.due_expense = due * self.expense / self.loss
+
+    def bear(self, change: float, included: bool, pro_rata: bool) -> float:
+        """Take as much of a change in the recovery as leaves it between nothing and the claim. Gives what it took."""
+        before = self.due
+        self.owe(max(min(before + change, self.subject), 0.0), included, pro_rata)
+        return self.due - before
 
     def loss_to_post(self) -> float:
         change = self.due_loss - self.ceded_loss
@@ -71,7 +97,7 @@ class File:
         self.date = date
         self.part = part
         self.pool = -1
-        self.moved = False
+        self.moved = self.has_ceded = False
         claim = event.claim
         self.paid = self.incurred = Stake.__new__(Stake)
         self.paid.fill(claim.occurred)
@@ -80,47 +106,112 @@ class File:
             self.incurred.fill(claim.occurred)
 
 
+class Ledger:
+    """The running totals of one position of a large catastrophe, so that a claim can move without the rest being read.
+
+    A new claim belongs here if it occurred from `first` to `last`.
+    """
+
+    def __init__(self, position: Position, window: int, has_hours: bool) -> None:
+        self.position = position
+        self.window = window
+        self.first, self.last = (NO_MORE, -NO_MORE) if has_hours else (-NO_MORE, NO_MORE)
+        self.subject = self.deflated = self.inured = self.expense = 0.0
+        self.due = self.worth = 0.0  # as shared out so far
+        self.turn = 0
+        self._open()
+
+    def _open(self) -> None:
+        stakes, self.position.stakes = self.position.stakes, []
+        for stake in stakes:
+            self.first, self.last = min(self.first, stake.occurred), max(self.last, stake.occurred)
+            self.admit(stake)
+
+    def admit(self, stake: Stake) -> None:
+        self.position.stakes.append(stake)
+        stake.window = self.window
+        stake.counted_subject = stake.counted_deflated = stake.counted_inured = stake.counted_expense = 0.0
+        self.count(stake)
+
+    def count(self, stake: Stake) -> None:
+        self.subject += stake.subject - stake.counted_subject
+        self.deflated += stake.deflated - stake.counted_deflated
+        self.inured += stake.inured - stake.counted_inured
+        self.expense += stake.expense - stake.counted_expense
+        stake.counted_subject, stake.counted_deflated = stake.subject, stake.deflated
+        stake.counted_inured, stake.counted_expense = stake.inured, stake.expense
+
+    def share(self, movers: list[Stake], included: bool, pro_rata: bool) -> list[Stake]:
+        """Put the change in the recovery on the claims that moved, and what they cannot bear on others in turn.
+
+        Gives all whose share may have changed.
+        """
+        position = self.position
+        position.posted = position.used
+        rest = position.used * position.factor - self.due
+        dust = NOT_MONEY * (abs(self.due) + abs(position.subject))
+        takers = []
+        for stake in movers:
+            if stake.window == self.window:
+                takers.append(stake)
+                rest -= stake.bear(0.0, included, pro_rata)
+        for stake in takers:
+            if abs(rest) > dust:
+                rest -= stake.bear(rest, included, pro_rata)
+        for _ in range(len(position.stakes)):
+            if abs(rest) <= dust:
+                break
+            stake = position.stakes[self.turn]
+            rest -= stake.bear(rest, included, pro_rata)
+            takers.append(stake)
+            if abs(rest) > dust:
+                self.turn = (self.turn + 1) % len(position.stakes)
+        self.due = position.used * position.factor - rest
+        if position.stakes and position.worth != self.worth and not takers:  # a refund elsewhere has changed its rate
+            takers.append(position.stakes[0])
+        if takers:
+            stake = takers[0]
+            stake.due_worth += position.worth - self.worth
+            self.worth = position.worth
+        return takers
+
+
 class Book:
     """A pool's claims on one side, paid or incurred, and its positions: one, or one for each window of hours."""
 
     def fill(self) -> None:
         self.stakes: list[Stake] = []
         self.positions: list[Position] = []
-        self.shared = 0  # how many of the stakes were there when the recovery was last shared
+        self.ledgers: list[Ledger] | None = None  # for each position, if there are many claims
+        self.known = 0  # how many of the stakes the ledgers have seen
+        self.posted = 0.0  # its cessions, for the share placed, added up as a report would
 
-    def share_among_newcomers(self) -> bool:
-        """Put the rise in the recovery on the new claims alone, if there are many old ones and the new can bear it.
-
-        Sharing it all out again for each loss of a catastrophe would take events by the square of their number.
-        """
-        if not FEW_CLAIMS <= self.shared < len(self.stakes):
-            return False
-        position = self.positions[0]
-        rise, worth, total = position.used * position.factor, position.worth, 0.0
+    def open_ledgers(self, has_hours: bool) -> None:
         for stake in self.stakes:
-            rise -= stake.due_loss + stake.due_expense
-            worth -= stake.due_worth
-        newcomers = self.stakes[self.shared :]
-        for stake in newcomers:
-            total += max(stake.subject, 0.0)
-        dust = NOT_MONEY * abs(position.subject)
-        if not -dust <= rise <= total + dust:
-            return False
-        if rise > dust:
-            for stake in newcomers:
-                stake.due_loss = rise * max(stake.subject, 0.0) / total
-                stake.due_worth = max(worth, 0.0) * max(stake.subject, 0.0) / total
-        position.posted = position.used
-        self.shared = len(self.stakes)
-        return True
+            stake.window = -1
+        self.ledgers = []
+        for window in range(len(self.positions)):
+            self.ledgers.append(Ledger(self.positions[window], window, has_hours))
+        self.known = len(self.stakes)
 
-    def share_out(self, included: bool, pro_rata: bool, provisional: bool) -> None:
+    def take_in(self, movers: list[Stake]) -> None:
+        """Bring the ledgers up to date, leaving the windows as they are."""
+        assert self.ledgers is not None
+        for stake in self.stakes[self.known :]:
+            stake.window = -1
+            for ledger in self.ledgers:
+                if stake.window < 0 and ledger.first <= stake.occurred <= ledger.last:
+                    ledger.admit(stake)
+        self.known = len(self.stakes)
+        for stake in movers:
+            if stake.window >= 0:
+                ledger = self.ledgers[stake.window]
+                ledger.count(stake)
+
+    def share_out(self, included: bool, pro_rata: bool) -> None:
         """Set what is due on each claim, in proportion to its part in its position's loss."""
-        if provisional and self.share_among_newcomers():
-            return
-        self.shared = len(self.stakes)
         for stake in self.stakes:
-            stake.due_loss = stake.due_expense = stake.due_worth = 0.0
+            stake.due = stake.due_loss = stake.due_expense = stake.due_worth = 0.0
             stake.window = -1
         for window in range(len(self.positions)):
             position = self.positions[window]
@@ -138,20 +229,21 @@ class Book:
                     continue
                 takers -= 1
                 due = whole * stake.subject / total if takers > 0 else left
+                if not alone:  # the last takes the others' rounding, which may be more than it is worth
+                    due = max(min(due, stake.subject), 0.0)
                 left -= due
                 stake.due_worth = position.worth if alone else position.worth * stake.subject / total
-                if included and stake.subject:
-                    stake.due_expense = due * min(max(stake.expense / (stake.loss + stake.expense), 0.0), 1.0)
-                    due -= stake.due_expense
-                elif pro_rata and stake.loss > 0:
-                    stake.due_expense = due * stake.expense / stake.loss
-                stake.due_loss = due
+                stake.owe(due, included, pro_rata)
+            if self.ledgers is not None:
+                ledger = self.ledgers[window]
+                ledger.due, ledger.worth = whole, position.worth
 
 
 class Pool(Alarm):
     """The claims that make one loss to the contract.
 
     While it is `open` nothing is ceded. While it is `under_way` it cedes, though more claims may occur.
+    Its alarm ends the wait if it is open, and otherwise has its recovery shared out in proportion again.
     """
 
     def fill(self, index: int, year: Year, date: float, occurrence: int, two_sided: bool) -> None:
@@ -169,10 +261,13 @@ class Pool(Alarm):
         self.until = 0.0  # the latest that it stays open
         self.reserving = False  # though open, its incurred side is being worked out
         self.open = self.under_way = self.listed = self.touched = self.just_closed = self.has_ceded = False
+        self.in_full = True  # all of its claims are to be read, not only those that have moved
+        self.drift = 0  # movements since they last were
         self.owner: Any = None
 
     def add(self, file: File) -> None:
         file.pool = self.index
+        file.paid.at = file.incurred.at = len(self.files)
         self.files.append(file)
         self.paid.stakes.append(file.paid)
         if self.incurred is not self.paid:
@@ -182,6 +277,10 @@ class Pool(Alarm):
         for file in self.files:
             other.add(file)
         other.has_ceded |= self.has_ceded
+        other.in_full = self.in_full = True
+        other.paid.posted += self.paid.posted
+        if self.incurred is not self.paid:
+            other.incurred.posted += self.incurred.posted
         self.files = []
         self.paid.stakes = []
         self.incurred.stakes = []
@@ -204,12 +303,40 @@ class Side:
 
     def __init__(self, section: Section, ranking: Any, is_paid: bool) -> None:
         self.section = section
+        self._by_event: dict[int, float] = {}  # cessions under an event limit, added up as a report would
         self.ranking = ranking
         self.is_paid = is_paid
         self.sound = True
 
     def book(self, pool: Pool) -> Book:
         return pool.paid if self.is_paid else pool.incurred
+
+    def clear(self) -> None:
+        self.sound = True
+        if self._by_event:
+            self._by_event.clear()
+        if self.ranking is not None:
+            self.ranking.clear()
+
+    def loss_to_post(self, pool: Pool, stake: Stake, share: float) -> float:
+        """The next cession of a claim's loss, for the share placed."""
+        amount = share * stake.loss_to_post()
+        if amount:
+            amount = trimmed(stake.posted, amount, stake.loss) if stake.due_loss else -stake.posted
+            amount = self.within_limits(pool, amount, share)
+            stake.posted += amount
+        return amount
+
+    def within_limits(self, pool: Pool, amount: float, share: float) -> float:
+        """A cession, trimmed so that in floating point too, cessions add up to no more than any limit."""
+        book, section = self.book(pool), self.section
+        amount = trimmed(book.posted, amount, share * section.limit)
+        if section._event_limit < NO_MORE:
+            so_far = self._by_event.get(pool.occurrence, 0.0)
+            amount = trimmed(so_far, amount, share * section._event_limit)
+            self._by_event[pool.occurrence] = so_far + amount
+        book.posted += amount
+        return amount
 
     def move(self, position: Position) -> None:
         if self.ranking is not None and self.ranking.changes_others(position):

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from contracts.running.records cimport Book, File, Pool, Side, Stake
+from contracts.running.records cimport Book, File, Ledger, Pool, Side, Stake
 from contracts.running.section cimport Position
 from contracts.running.treaty cimport Outlets, Treaty, Year
 from timeline.claims cimport Claim
@@ -14,7 +14,8 @@ cdef double NOT_AGAIN
 
 cdef class Register(Treaty):
     cdef readonly bint two_sided
-    cdef bint _included, _pro_rata, _has_inuring, _hears_premium, is_pooled
+    cdef bint _included, _pro_rata, _has_inuring, _hears_premium, is_pooled, has_hours
+    cdef Py_ssize_t few
     cdef Outlets _expenses
     cdef Side _paid, _incurred
     cdef object _indexation
@@ -37,6 +38,7 @@ cdef class Register(Treaty):
     @cython.locals(claim=Claim, occurrence=int64_t)
     cdef place(self, File file)
     cdef list windows(self, list stakes)
+    cdef drifted(self, Pool pool)
     @cython.locals(pool=Pool)
     cdef Pool new_pool(self, Year year, double date, int64_t occurrence)
     cdef touch(self, Pool pool)
@@ -52,8 +54,17 @@ cdef class Register(Treaty):
     cdef _revalue(self, File file)
     cdef double _covered(self, Stake stake) noexcept
     @cython.locals(book=Book, windows=list, count=Py_ssize_t, at=Py_ssize_t, position=Position, stake=Stake)
-    @cython.locals(subject=double, deflated=double)
+    @cython.locals(subject=double, deflated=double, ledger=Ledger)
     cdef _regroup(self, Pool pool, Side side)
+    cdef _move(self, Pool pool, Side side, Position position, double subject, double deflated)
+    @cython.locals(movers=list, file=File)
+    cdef list _movers(self, Pool pool, Side side)
+    @cython.locals(count=Py_ssize_t)
+    cdef _update(self, Pool pool)
+    @cython.locals(files=list, movers=list, takers=list, side=Side, ledger=Ledger, stake=Stake)
+    cdef list _share(self, Pool pool)
+    @cython.locals(amount=double)
+    cdef double _expense_to_post(self, Pool pool, Side side, Stake stake) except? -1
     @cython.locals(pool=Pool)
     cdef _restate(self)
     @cython.locals(posted=bint, file=File)
@@ -65,10 +76,10 @@ cdef class Register(Treaty):
     cdef Event _cede(self, Outlets outlets, Pool pool, File file, double paid, double incurred, Event cause, bint wanted)
     @cython.locals(reached=bint, position=Position)
     cdef bint reaches_layer(self, Pool pool) except -1
-    @cython.locals(first=list, file=File, stake=Stake, others=double)
-    cdef _list_losses(self, dict details, Pool pool, Side side, Position position)
+    @cython.locals(file=File, stake=Stake)
+    cdef _list_losses(self, dict details, Pool pool, Position position, double subject)
     @cython.locals(alone=bint, file=File, channel=Channel, details=dict, side=Side)
     cdef _decline(self, Pool pool, Event cause)
     @cython.locals(book=Book, mine=Stake, stake=Stake, position=Position, details=dict)
-    @cython.locals(subject=double, inured=double, expense=double)
+    @cython.locals(subject=double, inured=double, expense=double, ledger=Ledger, window=Py_ssize_t, is_bystander=bint)
     cdef dict _arithmetic(self, Pool pool, File file, Side side)

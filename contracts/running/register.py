@@ -18,6 +18,8 @@ DPL, DIL, LAE, IAE = codes.PAID_LOSS, codes.INCURRED_LOSS, codes.PAID_EXPENSE, c
 END = codes.CATASTROPHE_END
 NOT_AGAIN = math.inf
 MOST_ITEMISED = 12
+FEW_CLAIMS = 12  # up to this many, every movement shares an occurrence's recovery out again
+MUCH_OF_IT = 0.25  # of a larger one's claims: so many movements do
 
 
 class Register(Treaty):
@@ -44,6 +46,8 @@ class Register(Treaty):
         self._has_inuring = bool(plan.inuring)
         self._hears_premium = plan.hears_premium
         self.needs_waking = True
+        self.few = FEW_CLAIMS
+        self.has_hours = False
         self.is_pooled = plan.terms.is_per_occurrence
         self.upstream: list[Register] = []  # all that inure to it, however indirectly, in the order they hear
         self.files: dict[Claim, File | None] = {}
@@ -55,11 +59,12 @@ class Register(Treaty):
     def start(self) -> None:
         if self.files or self._inbox:
             self.files.clear()
-            self.pools, self._inbox, self._moved, self._listed = [], [], [], []
-            self._paid.sound = self._incurred.sound = True
-            if self._paid.ranking is not None:
-                self._paid.ranking.clear()
-                self._incurred.ranking.clear()
+            self.pools.clear()
+            self._inbox.clear()
+            self._moved.clear()
+            self._listed.clear()
+            self._paid.clear()
+            self._incurred.clear()
             if self._indexation is not None:
                 self._indexation.clear()
         if self.two_sided:
@@ -110,15 +115,10 @@ class Register(Treaty):
     def work_out(self, cause: Event | None) -> None:
         if self._inbox:
             cause = self._take_inuring(cause)
-        if self._moved:
-            for file in self._moved:
-                self._revalue(file)
-            self._moved = []
+        for file in self._moved:
+            self._revalue(file)
         for pool in self._listed:
-            if not pool.open:
-                self._regroup(pool, self._paid)
-            if self.two_sided and (pool.reserving or not pool.open):
-                self._regroup(pool, self._incurred)
+            self._update(pool)
         if not (self._paid.sound and self._incurred.sound):
             self._restate()
         if self._listed:
@@ -127,6 +127,10 @@ class Register(Treaty):
                     self._post_pool(pool, cause)
                 pool.listed = pool.touched = False
             self._listed = []
+        if self._moved:
+            for file in self._moved:
+                file.moved = False
+            self._moved = []
 
     def standing(self) -> list[dict[str, Any]]:
         years = Treaty.standing(self)
@@ -151,6 +155,9 @@ class Register(Treaty):
     def windows(self, stakes: list[Stake]) -> list[list[Stake]] | None:
         """A pool's claims as several occurrences, or None if they are one."""
         return None
+
+    def drifted(self, pool: Pool) -> None:
+        """The shares of a large pool are no longer in proportion."""
 
     def new_pool(self, year: Year, date: float, occurrence: int) -> Pool:
         pool = Pool.__new__(Pool)
@@ -225,7 +232,6 @@ class Register(Treaty):
                 stake.inured += expense
 
     def _revalue(self, file: File) -> None:
-        file.moved = False
         paid, incurred = file.paid, file.incurred
         paid.deflated = paid.subject = self._covered(paid) * file.part
         if self.two_sided:
@@ -243,8 +249,30 @@ class Register(Treaty):
     def _covered(self, stake: Stake) -> float:
         return stake.loss + stake.expense if self._included else stake.loss
 
+    def _movers(self, pool: Pool, side: Side) -> list[Stake]:
+        movers = []
+        for file in self._moved:
+            if file.pool == pool.index:
+                movers.append(file.paid if side.is_paid else file.incurred)  # noqa: PERF401
+        return movers
+
+    def _update(self, pool: Pool) -> None:
+        if not pool.in_full:
+            count = len(self._movers(pool, self._paid))
+            pool.drift += count
+            pool.in_full = count >= MUCH_OF_IT * len(pool.files)
+        if not pool.open:
+            self._regroup(pool, self._paid)
+        if self.two_sided and (pool.reserving or not pool.open):
+            self._regroup(pool, self._incurred)
+
     def _regroup(self, pool: Pool, side: Side) -> None:
         book = side.book(pool)
+        if not pool.in_full:
+            book.take_in(self._movers(pool, side))
+            for ledger in book.ledgers:  # type: ignore[union-attr]
+                self._move(pool, side, ledger.position, ledger.subject, ledger.deflated)
+            return
         windows = self.windows(book.stakes)
         count = 1 if windows is None else len(windows)
         while len(book.positions) < count:
@@ -262,12 +290,18 @@ class Register(Treaty):
             for stake in position.stakes:
                 subject += stake.subject
                 deflated += stake.deflated
-            position.subject = deflated
-            position.factor = subject / deflated if subject > 0 and deflated > 0 else 1.0
-            position.payout = pool.payout
-            position.unexpired = self.unexpired(pool.year, position.date)
-            side.move(position)
-            pool.has_ceded |= position.used != 0
+            self._move(pool, side, position, subject, deflated)
+        book.ledgers = None
+        if len(book.stakes) > self.few:
+            book.open_ledgers(self.has_hours)
+
+    def _move(self, pool: Pool, side: Side, position: Position, subject: float, deflated: float) -> None:
+        position.subject = deflated
+        position.factor = subject / deflated if subject > 0 and deflated > 0 else 1.0
+        position.payout = pool.payout
+        position.unexpired = self.unexpired(pool.year, position.date)
+        side.move(position)
+        pool.has_ceded |= position.used != 0
 
     def _restate(self) -> None:
         for pool in self.pools:
@@ -283,22 +317,43 @@ class Register(Treaty):
     def _post_pool(self, pool: Pool, cause: Event | None) -> None:
         posted = False
         if pool.has_ceded:
-            if not pool.open:
-                pool.paid.share_out(self._included, self._pro_rata, pool.under_way)
-            if self.two_sided:
-                pool.incurred.share_out(self._included, self._pro_rata, pool.under_way)
-            for file in pool.files:
+            for file in self._share(pool):
                 posted |= self._post_file(pool, file, file.latest if cause is None else cause)
         if pool.touched and pool.files and not (posted or pool.open):
             self._decline(pool, cause)
         pool.just_closed = False
+        if not pool.in_full:
+            if pool.drift:
+                self.drifted(pool)
+        elif len(pool.files) > self.few and not pool.open:
+            pool.in_full, pool.drift = False, 0
+            if pool.owner is not None:
+                self.clock.schedule.cancel(pool)
+
+    def _share(self, pool: Pool) -> list[File]:
+        """Set what is due on the pool's claims. Gives those for which that may have changed."""
+        if pool.in_full:
+            if not pool.open:
+                pool.paid.share_out(self._included, self._pro_rata)
+            if self.two_sided:
+                pool.incurred.share_out(self._included, self._pro_rata)
+            return pool.files
+        files = []
+        for side in (self._paid, self._incurred) if self.two_sided else (self._paid,):
+            movers = self._movers(pool, side)
+            for ledger in side.book(pool).ledgers:  # type: ignore[union-attr]
+                takers = ledger.share(movers, self._included, self._pro_rata)
+                pool.drift = max(pool.drift, len(takers))
+                for stake in takers:
+                    files.append(pool.files[stake.at])  # noqa: PERF401
+        return files
 
     def _post_file(self, pool: Pool, file: File, cause: Event) -> bool:
-        paid = incurred = self.share * file.paid.loss_to_post()
-        paid_expense = incurred_expense = self.share * file.paid.expense_to_post()
+        paid = incurred = self._paid.loss_to_post(pool, file.paid, self.share)
+        paid_expense = incurred_expense = self._expense_to_post(pool, self._paid, file.paid)
         if self.two_sided:
-            incurred = self.share * file.incurred.loss_to_post()
-            incurred_expense = self.share * file.incurred.expense_to_post()
+            incurred = self._incurred.loss_to_post(pool, file.incurred, self.share)
+            incurred_expense = self._expense_to_post(pool, self._incurred, file.incurred)
         worth = file.paid.worth_to_post() if self.share else 0.0
         wanted = worth != 0 and self.charge_is_watched(file.latest)
         cession = self._cede(self.losses, pool, file, paid, incurred, cause, wanted)
@@ -309,9 +364,14 @@ class Register(Treaty):
             self.charge(pool.year, worth, position.unexpired, cession, file.latest)
         if not (paid or incurred or paid_expense or incurred_expense):
             return False
+        file.has_ceded = True
         if self.followed:
             self.tell(pool.year, file.latest.claim, cause, paid, incurred, paid_expense, incurred_expense)
         return True
+
+    def _expense_to_post(self, pool: Pool, side: Side, stake: Stake) -> float:
+        amount = self.share * stake.expense_to_post()
+        return side.within_limits(pool, amount, self.share) if amount and self._included else amount
 
     def _cede(
         self, outlets: Outlets, pool: Pool, file: File, paid: float, incurred: float, cause: Event, wanted: bool
@@ -350,41 +410,43 @@ class Register(Treaty):
             details = self._arithmetic(pool, file if alone else None, side)
         self.post(channel, 0.0, cause, file.latest.claim if alone else None, details, False)
 
-    def _list_losses(self, details: dict[str, Any], pool: Pool, side: Side, position: Position) -> None:
-        details["losses_in_occurrence"] = len(position.stakes)
-        first = position.stakes[:MOST_ITEMISED]
-        for file in pool.files:
-            stake = file.paid if side.is_paid else file.incurred
-            if stake in first:
-                first.remove(stake)
-                itemise(details, file.latest, self._covered(stake), stake.inured)
-                if not first:
-                    break
-        others = 0.0
-        for stake in position.stakes[MOST_ITEMISED:]:
-            others += self._covered(stake)
-        if others:
-            details["other_losses_net"] = others
+    def _list_losses(self, details: dict[str, Any], pool: Pool, position: Position, subject: float) -> None:
+        for stake in position.stakes[:MOST_ITEMISED]:
+            file = pool.files[stake.at]
+            itemise(details, file.latest, self._covered(stake), stake.inured)
+            subject -= self._covered(stake)
+        if len(position.stakes) > MOST_ITEMISED:
+            details["other_losses_net"] = subject
 
     def _arithmetic(self, pool: Pool, file: File | None, side: Side) -> dict[str, Any]:
         """The statement for one claim, or with no `file` for a whole occurrence. Amounts are to date."""
         book = side.book(pool)
         mine = None if file is None else file.paid if side.is_paid else file.incurred
-        position = book.positions[0 if mine is None else max(mine.window, 0)]
+        window = 0 if mine is None else max(mine.window, 0)
+        position = book.positions[window]
         details = self.heading(pool.year)
+        is_bystander = file is not None and file.has_ceded and not file.moved
+        if is_bystander and len(book.stakes) > 1:
+            details["reason"] = "the occurrence's recovery is shared out again"
         if mine is not None and mine.window < 0:
             return details | {"this_loss": self._covered(mine), "in_a_chosen_window": False}
         if len(position.stakes) < len(book.stakes):
             details["window_from"] = position.date
-        if len(book.stakes) > 1 or (self.is_pooled and pool.files[0].latest.claim.occurrence is not None):
-            self._list_losses(details, pool, side, position)
         subject = inured = expense = 0.0
-        for stake in position.stakes:
-            subject += self._covered(stake)
-            inured += stake.inured
-            expense += stake.expense
+        if book.ledgers is None:
+            for stake in position.stakes:
+                subject += self._covered(stake)
+                inured += stake.inured
+                expense += stake.expense
+        else:
+            ledger = book.ledgers[window]
+            subject, inured, expense = ledger.subject, ledger.inured, ledger.expense
+        if len(book.stakes) > 1 or (self.is_pooled and pool.files[0].latest.claim.occurrence is not None):
+            details["losses_in_occurrence"] = len(position.stakes)
+            if book.ledgers is None or not is_bystander:
+                self._list_losses(details, pool, position, subject)
         if self._expenses is not None:
-            details["expenses"] = expense
+            details["expenses_included" if self._included else "expenses_pro_rata"] = expense
         if self._has_inuring:
             details["inuring_recoveries"] = inured
         details["subject_loss"] = subject
@@ -396,7 +458,7 @@ class Register(Treaty):
         if mine is not None and len(book.stakes) > 1:
             details["recovery_on_occurrence"] = self.share * position.used * position.factor
             details["this_loss"] = self._covered(mine)
-        if mine is not None and (position.change != position.to_layer or self._expenses is not None):
+        if mine is not None and (position.change != position.to_layer or is_bystander or self._expenses is not None):
             details["ceded_to_date"] = self.share * mine.due_loss
             if self._expenses is not None:
                 details["expenses_ceded_to_date"] = self.share * mine.due_expense

@@ -1,0 +1,117 @@
+"""Catastrophes of many claims, and limits that hold to the last bit."""
+
+from collections import defaultdict
+from itertools import groupby
+
+import pytest
+from attrs import evolve
+from slips import HOUR, Loss, Script, approx, by_claim, paid, run, total
+
+import contracts as c
+import generators as g
+from contracts.running.hours import best_windows
+from reports import Count, Total
+from timeline import Model
+
+LATE = [
+    g.ReportLag(g.Exponential(0.1)),
+    g.Expenses(0.2),
+    g.ClosedWithoutPayment(0.1),
+    g.Salvage(0.3, 0.4, probability=0.3),
+]
+
+
+def storms(count, clauses=LATE):
+    """Two storms of `count` claims, of about 10 each, over five days."""
+    gaps = g.RandomPayments(further=g.Poisson(1), gap=g.Exponential(0.5))
+    times = [start + at * 120 * HOUR / count for start in (0.2, 0.6) for at in range(count)]
+    sizes = [1 + 0.7 * (at * 7 % 27) for at in range(2 * count)]
+    return g.FixedLosses(
+        "past", times, sizes, occurrences=["a"] * count + ["b"] * count, payments=gaps, clauses=clauses
+    )
+
+
+def clip(amount, retention, limit):
+    return min(max(amount - retention, 0), limit)
+
+
+@pytest.mark.parametrize(("retention", "limit", "expenses"), [(100, 150, []), (350, 900, ["LAE"]), (0, 260, [])])
+def test_the_recovery_is_exact_at_every_moment_and_ends_in_proportion(retention, limit, expenses):
+    terms = {"limit": limit, "retention": retention, "aggregate_limit": 1.6 * limit, "reinstatements": [0.5]}
+    clauses = [c.CoveredExpenses()] if expenses else []
+    history = run(storms(50), c.CatCover("cat", covers="past", share=0.9, premium=7, clauses=clauses, **terms))
+    gross, ceded, charged = defaultdict(float), defaultdict(float), 0.0
+    for _, events in groupby(history, key=lambda event: event.time):
+        for event in events:
+            if event.code in ("DPL", *expenses):
+                gross[event.claim] += event.amount
+            elif event.code in ("CPL", "CPE"):
+                ceded[event.claim] += event.amount
+            elif event.code == "RPP":
+                charged += event.amount
+        by_storm = defaultdict(float)
+        for claim, amount in gross.items():
+            by_storm[claim.occurrence.id] += amount
+            assert -1e-9 <= ceded[claim] <= 0.9 * amount + 1e-9
+        due = min(sum(clip(amount, retention, limit) for amount in by_storm.values()), 1.6 * limit)
+        assert (sum(ceded.values()), charged) == approx((0.9 * due, 3.5 * min(due / limit, 0.6)), abs=1e-9)
+    for storm, loss in by_storm.items():
+        claims = [claim for claim in gross if claim.occurrence.id == storm]
+        part = sum(ceded[claim] for claim in claims) / loss
+        assert [ceded[claim] for claim in claims] == approx([part * gross[claim] for claim in claims], abs=1e-9)
+    assert total(history, ["CIL", "CIE"]) == approx(sum(ceded.values()))
+
+
+def test_a_refund_elsewhere_moves_a_large_catastrophe_to_another_reinstatement():
+    refunded = Loss([(0.1, "DPL", 10), (0.9, "DPL", -10)])
+    losses = Script([refunded, *(paid(0.5, 1, storm="a") for _ in range(20))])
+    history = run(losses, c.CatCover("cat", covers="past", limit=10, retention=0, premium=4, reinstatements=[1, 0.5]))
+    assert total(history, "RPP", between=(0, 0.91)) == approx(4)
+    assert by_claim(history, "RPP") == approx([0] + [0.2] * 20)
+
+
+def test_an_hours_clause_on_many_claims_ends_on_the_best_windows():
+    history = run(storms(60), c.CatCover("cat", covers="past", limit=150, retention=60, hours=47))
+    claims = sorted({event.claim for event in history.select("DPL")}, key=lambda claim: claim.occurred)
+    due = 0.0
+    for storm, its in groupby(claims, key=lambda claim: claim.occurrence):
+        sizes = [0.0] * 60
+        for claim in its:
+            at = round((claim.occurred - storm.time) / HOUR / 2)
+            sizes[at] = sum(event.amount for event in history.select("DPL") if event.claim is claim)
+        windows = best_windows(range(0, 120 * 3600, 7200), sizes, 47 * 3600, lambda loss: clip(loss, 60, 150))
+        due += sum(clip(sum(sizes[first:beyond]), 60, 150) for first, beyond in windows)
+    assert total(history, "CPL") == approx(due)
+    assert by_claim(history, "CIL") == approx(by_claim(history, "CPL"), abs=1e-9)
+
+
+@pytest.mark.parametrize("hours", [None, 72])
+def test_the_cessions_grow_with_the_claims_and_not_with_their_square(hours):
+    def cessions_a_claim(count):
+        cover = c.CatCover("cat", covers="past", limit=4 * count, retention=count, hours=hours)
+        results = Model([storms(count, []), cover]).simulate(1, {"n": Count("CPL")}, seed=1, self_check=False)
+        return results["n"][0] / count
+
+    assert cessions_a_claim(160) < 1.5 * cessions_a_claim(40)
+
+
+def test_a_cession_that_only_moves_a_share_says_so():
+    losses = g.FixedLosses("past", [0.1, 0.2], [30, 10], occurrences=["a", "a"])
+    first, given_back, second = run(losses, c.CatCover("cat", covers="past", limit=8, retention=5)).select("CPL")
+    assert (given_back.amount, given_back.details["ceded_to_date"]) == (-2, 6)
+    assert "shared out again" in given_back.details["reason"]
+    assert "reason" not in first.details | second.details
+
+
+@pytest.mark.parametrize(
+    ("contract", "most"),
+    [
+        (c.CatCover("it", covers="past", limit=33.3, retention=7.1, share=0.7), 0.7 * 33.3),
+        (c.QuotaShare("it", covers="past", share=0.3, clauses=[c.EventLimit(41.7)]), 0.3 * 41.7),
+    ],
+)
+@pytest.mark.parametrize("count", [9, 20])
+def test_the_cessions_on_a_catastrophe_add_up_to_no_more_than_the_limit_in_floating_point(contract, most, count):
+    ceded = Model([storms(count, []), evolve(contract, expiry=0.5)]).simulate(30, {"it": Total("CPL")}, seed=1)["it"]
+    assert ceded.max() <= most
+    assert ceded.min() == approx(most, rel=1e-14)
