@@ -253,7 +253,7 @@ class Register(Treaty):
         movers = []
         for file in self._moved:
             if file.pool == pool.index:
-                movers.append(file.paid if side.is_paid else file.incurred)  # noqa: PERF401
+                movers.append(file.paid if side.is_paid else file.incurred)
         return movers
 
     def _update(self, pool: Pool) -> None:
@@ -345,7 +345,7 @@ class Register(Treaty):
                 takers = ledger.share(movers, self._included, self._pro_rata)
                 pool.drift = max(pool.drift, len(takers))
                 for stake in takers:
-                    files.append(pool.files[stake.at])  # noqa: PERF401
+                    files.append(pool.files[stake.at])
         return files
 
     def _post_file(self, pool: Pool, file: File, cause: Event) -> bool:
