@@ -22,7 +22,7 @@ DIRECTIVES = {
     "binding": False,  # lighter functions, except where a module asks for signatures that users will look at
 }
 GCC_FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
-KERNEL_FLAGS = ["--param=max-inline-insns-auto=100"]  # a .py cannot ask for a function to be inlined
+KERNEL_FLAGS = ["--param=max-inline-insns-auto=200"]  # a .py cannot ask for a function to be inlined
 RUNTIME = "timeline._cython_runtime"  # Cython's support code, compiled once and not into every module
 
 
@@ -40,7 +40,8 @@ class BuildAllOrNothing(build_ext):
             extension.extra_compile_args = ["/fp:precise"] if msvc else GCC_FLAGS
             if not msvc and extension.name.startswith("timeline.kernel."):
                 extension.extra_compile_args = GCC_FLAGS + KERNEL_FLAGS
-            if os.name == "posix":
+            if sys.platform == "linux":
+                extension.extra_compile_args = extension.extra_compile_args + ["-fno-plt"]
                 extension.libraries = ["m"]  # or glibc binds a slower exp, kept for old programs
         self.try_compiler()
         c_sources = translate(self.extensions)

@@ -174,10 +174,6 @@ class Plan:
         heard = self.model.catalogue.heard_by(self.terms.name)
         return any(entry.output.code in PREMIUM_CODES for entry in heard)
 
-    @property
-    def has_tagged_losses(self) -> bool:
-        return any(entry.tags for entry in self.heard)
-
     @cached_property
     def enders(self) -> set[str]:
         return {entry.source for entry in self.model.catalogue.matching(Select(codes.CATASTROPHE_END))}

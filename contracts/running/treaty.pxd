@@ -4,7 +4,7 @@ from contracts.running.section cimport Erosion, Position, Proportion, Section
 from timeline.claims cimport Claim
 from timeline.kernel.channel cimport Channel, Posting
 from timeline.kernel.event cimport Event
-from timeline.kernel.process cimport Process
+from timeline.kernel.process cimport Process, Shortcut
 
 
 @cython.final
@@ -31,7 +31,7 @@ cdef class Treaty(Process):
     cdef readonly list years
     cdef list _openings, _active, _dependants
     cdef Year _latest_year
-    cdef bint _on_attachment, _on_report, _has_basis, _pro_rata_time, _has_frills, followed
+    cdef bint _on_attachment, _on_report, _has_basis, _pro_rata_time, followed
     cdef Proportion proportion
     cdef readonly Section section
     cdef readonly Outlets losses
@@ -68,8 +68,15 @@ cdef class AtOnce(Treaty):
 
     cpdef inure(self, Claim claim, Event cause, double paid, double incurred, double paid_expense, double incurred_expense)
     @cython.locals(claim=Claim, year=Year, channel=Channel, inured=double, subject=double, part=double, amount=double)
+    @cython.locals(cession=Event, worth=double, unexpired=double)
     cpdef on_event(self, Event event)
-    @cython.locals(claim=Claim, cession=Event, worth=double, unexpired=double)
-    cdef _cede(self, Channel channel, double amount, Event event, Year year, double inured, double part)
     @cython.locals(details=dict, position=Position)
     cdef dict _arithmetic(self, Event event, Year year, double inured, double part)
+
+
+cdef class Unwatched(Shortcut):
+    cdef AtOnce _treaty
+    cdef Channel _ceded, _declined, _charged
+
+    @cython.locals(treaty=AtOnce, year=Year, now=double, recovery=double)
+    cpdef hear(self, double amount)

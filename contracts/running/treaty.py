@@ -8,9 +8,9 @@ from timeline import codes
 from timeline.claims import Claim
 from timeline.errors import ModelError
 from timeline.kernel.channel import Channel, Posting
-from timeline.kernel.event import Event
+from timeline.kernel.event import Event, Kind
 from timeline.kernel.order import Phase, Reach
-from timeline.kernel.process import Process
+from timeline.kernel.process import Process, Shortcut
 from timeline.run.port import Port
 
 PREMIUM_CODES = frozenset({codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM, codes.CEDED_PREMIUM})
@@ -71,7 +71,6 @@ class Treaty(Process):
         self._dependants: list[Treaty] = []
         self.accounts: Any = None
         self.followed = False
-        self._has_frills = plan.has_tagged_losses or plan.pro_rata_time or plan.unpriced
         premiums = port.channel(codes.CEDED_PREMIUM, plan.tags)
         self._deposits: Deposit | None = None
         for time, amount in reversed(plan.instalments):
@@ -85,19 +84,19 @@ class Treaty(Process):
 
     def inure_to(self, dependant: "Treaty") -> None:
         self._dependants.append(dependant)
-        self.followed = self._has_frills = True
+        self.followed = True
 
     def keep(self, accounts: Any) -> None:
         """Hand the premium over to `Accounts`."""
         self.accounts = accounts
-        self.followed = self._has_frills = True
+        self.followed = True
         self._deposits = None
 
     def start(self) -> None:
         self.section.reset()
         deposit = self._deposits
         while deposit is not None:
-            if deposit.due or deposit.channel.watched or deposit.channel._feeds is not None:
+            if deposit.due or not deposit.channel.ignored:
                 self.clock.set(deposit, deposit.due)
             else:  # nothing looks at it, so it need only take its id
                 deposit.channel.record(deposit.amount)
@@ -265,16 +264,8 @@ class AtOnce(Treaty):
             return
         part = 1.0 if self.proportion is None else self.part_of(claim)
         amount = self.share * self.section.take(year.erosion, subject * part)
-        channel = self.losses.both if amount else self.declined
-        if self._has_frills or channel.watched or self.reinstated.watched:
-            self._cede(channel.under(event), amount, event, year, inured, part)
-            return
-        channel.record(amount)
-        if amount and self.section.worth:
-            self.reinstated.record(year.premium * self.section.worth)
-
-    def _cede(self, channel: Channel, amount: float, event: Event, year: Year, inured: float, part: float) -> None:
-        claim, cession = event.claim, event
+        channel = (self.losses.both if amount else self.declined).under(event)
+        cession = event
         worth = self.section.worth if amount else 0.0
         if channel.watched or (worth and self.charge_is_watched(event)):
             cession = channel.publish(amount, event, claim, self._arithmetic(event, year, inured, part))
@@ -285,6 +276,13 @@ class AtOnce(Treaty):
             self.charge(year, worth * unexpired, unexpired, cession, event)
         if self.followed and amount:
             self.tell(year, claim, event, amount, amount, 0.0, 0.0)
+
+    def shortcut(self, kind: Kind) -> Shortcut | None:
+        if self.followed or self._has_inuring or self._has_basis or self._hears_premium or self.proportion is not None:
+            return None
+        charged = self.reinstated if self._unpriced is None else self._unpriced
+        channels = [channel.under_kind(kind) for channel in (self.losses.both, self.declined, charged)]
+        return None if any([channel.watched for channel in channels]) else Unwatched(self, *channels)  # noqa: C419
 
     def _arithmetic(self, event: Event, year: Year, inured: float, part: float) -> dict[str, Any]:
         details = self.heading(year)
@@ -302,3 +300,29 @@ class AtOnce(Treaty):
         self.section.arithmetic(position, details)
         details["share"] = self.share
         return details
+
+
+class Unwatched(Shortcut):
+    """`AtOnce.on_event` for a batch in which nobody looks at the loss or at what comes of it."""
+
+    def __init__(self, treaty: AtOnce, ceded: Channel, declined: Channel, charged: Channel) -> None:
+        Shortcut.__init__(self)
+        self._treaty = treaty
+        self._ceded = ceded
+        self._declined = declined
+        self._charged = charged
+
+    def hear(self, amount: float) -> None:
+        treaty = self._treaty
+        now, year = treaty.clock.now, treaty._latest_year
+        if not year.opens <= now < year.ends:
+            year = treaty.year_at(now)  # type: ignore[assignment]
+            if year is None:
+                return
+        recovery = treaty.share * treaty.section.take(year.erosion, amount)
+        if not recovery:
+            self._declined.record(recovery)
+            return
+        self._ceded.record(recovery)
+        if treaty.section.worth and (year.premium or treaty._unpriced is not None):
+            self._charged.record((year.premium or 1.0) * (treaty.section.worth * treaty.unexpired(year, now)))

@@ -46,7 +46,7 @@ class Line(Process):
             self._sizes.count = self._times.count
             self._severity.fill(self._stream, self._sizes)
             at = 0
-        stop = self._settlement.paid.record_quiet(self._times, self._sizes, at)
+        stop = self._settlement.paid.record_run(self._times, self._sizes, at)
         if stop == at:
             self._settlement.open(self._sizes.values[at])
             stop += 1

@@ -38,4 +38,3 @@ cdef class OpenClaim(Alarm):
 
     @cython.locals(paid=Channel, amount=double)
     cpdef double ring(self) except? -1
-    cdef double _next_payment(self) noexcept

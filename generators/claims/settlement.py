@@ -24,10 +24,10 @@ class Settlement:
 
     def open(self, size: float) -> None:
         """A claim of this size occurs now."""
-        if size > self.paid.watched_above:
+        if size > self.paid.watched_alone_above:
             self.paid.publish(size, None, self.new_claim(False), None)
         else:
-            self.paid.record(size)
+            self.paid.record_alone(size)
 
     def new_claim(self, reserved: bool) -> Claim:
         claim = Claim.__new__(Claim)
@@ -71,7 +71,7 @@ class OpenClaim(Alarm):
 
     def ring(self) -> float:
         paid = self.terms.paid
-        amount = self._next_payment()
+        amount = self.part if self.parts_left > 1 else self.outstanding
         self.parts_left -= 1
         self.outstanding -= amount
         if paid.watched and self.latest is not None:
@@ -80,8 +80,5 @@ class OpenClaim(Alarm):
             paid.record(amount)
         return paid.clock.now + self.terms.gap.draw(self.terms.stream) if self.parts_left else SETTLED
 
-    def _next_payment(self) -> float:
-        return self.part if self.parts_left > 1 else self.outstanding
-
     def preview(self) -> tuple[str | None, float | None, Any]:
-        return self.terms.paid.code, self._next_payment(), self.latest
+        return self.terms.paid.code, self.part if self.parts_left > 1 else self.outstanding, self.latest

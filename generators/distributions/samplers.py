@@ -1,4 +1,4 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+# cython: cdivision=True
 """The compiled side of a distribution: one draw at a time from a stream, or one quantile at a time.
 
 A probability is passed as the pair `below`, `above`, which add up to 1. The smaller is exact, so that both tails

@@ -56,10 +56,10 @@ class Strikes:
             return
         channel = self._channel(event)
         amount = self._draw(event) if self._uncertain else self._mean[event]
-        if amount > channel.watched_above:
+        if amount > channel.watched_alone_above:
             channel.publish(amount, None, self._claim(None), self._details(event, event))
         else:
-            channel.record(amount)
+            channel.record_alone(amount)
 
     def _catastrophe(self, event: int) -> None:
         details = self._details(event, -1)

@@ -138,7 +138,7 @@ class YearLosses(Component):
         if realizations % len(self.table):
             rule = f"be a multiple of the table's {len(self.table):,} years, so that none counts more than it should"
             refuse(self, "the number of realizations", rule, realizations, " (or give order='random')")
-        return None if self.table.weights is None else np.resize(self.table.weights, realizations)
+        return self.table.weights
 
     def running(self, port: Port) -> Process:
         table = self.table

@@ -151,7 +151,8 @@ class Rows(Collector[Results]):
         if (size := 8 * realizations * plan.width) > _memory():
             hint = f" (they need {size / 1e9:,.0f} GB; Model.summarize keeps a digest in constant memory)"
             refuse("Model.simulate", "realizations", "have results that fit in memory", realizations, hint)
-        self._weights = plan.weights(realizations)
+        cycle = plan.weights(realizations)
+        self._weights = None if cycle is None else np.resize(cycle, realizations)
         self._arrays = {name: np.empty((realizations, column.width)) for name, column in plan.columns.items()}
 
     @staticmethod

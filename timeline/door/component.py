@@ -89,7 +89,7 @@ class Component:
         """Called once the model has its catalogue, to refuse terms that do not fit the other components."""
 
     def weights(self, model: "Model", realizations: int) -> "Array | None":
-        """The relative probability of each realization of a batch, where they are not all alike."""
+        """The relative probabilities of the realizations of a batch, repeated in turn, if they are not all alike."""
         return None
 
     def running(self, port: "Port") -> Process:

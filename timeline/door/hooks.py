@@ -45,7 +45,8 @@ class Hooks(Process):
 
     def start(self) -> None:
         self._attributes.clear()
-        self._attributes.update(self._as_built)
+        if self._as_built:
+            self._attributes |= self._as_built
         for key in self._built_empty:
             self._as_built[key].clear()
         self._context.restart()

@@ -4,7 +4,7 @@ from libc cimport math
 from timeline.kernel.block cimport Block
 from timeline.kernel.clock cimport Clock
 from timeline.kernel.event cimport Event, Kind
-from timeline.kernel.process cimport Process
+from timeline.kernel.process cimport Process, Shortcut
 from timeline.kernel.schedule cimport Alarm
 from timeline.kernel.tally cimport Feed, Tally
 
@@ -21,24 +21,33 @@ cdef class Listener:
 @cython.final
 cdef class Channel(Kind):
     cdef readonly Clock clock
-    cdef readonly double watched_above
-    cdef readonly bint watched
+    cdef readonly double watched_above, watched_alone_above
+    cdef readonly bint watched, ignored
     cdef double _heard_above
     cdef object _inherit
     cdef dict _heirs
     cdef Feed _feeds
     cdef Listener listeners
+    cdef Shortcut _shortcuts
+    cdef list _wanting_shortcuts
 
-    @cython.locals(heir=Channel)
     cpdef Channel under(self, Event cause)
+    @cython.locals(heir=Channel)
+    cpdef Channel under_kind(self, Kind kind)
     @cython.locals(feed=Feed)
     cpdef record(self, double amount)
     @cython.locals(feed=Feed, event=Event)
     cpdef Event publish(self, double amount, Event cause, object claim, dict details)
-    @cython.locals(clock=Clock, ceiling=double, barrier=double, total=double, feed=Feed)
-    @cython.locals(stop=Py_ssize_t, count=Py_ssize_t, at=Py_ssize_t)
-    cdef Py_ssize_t record_quiet(self, Block times, Block amounts, Py_ssize_t start) except -1
-    cdef inline int _count(self, double amount) except -1
+    cdef int record_alone(self, double amount) except -1
+    @cython.locals(clock=Clock, quiet=double, first=Py_ssize_t, stop=Py_ssize_t, end=Py_ssize_t)
+    cdef Py_ssize_t record_run(self, Block times, Block amounts, Py_ssize_t start) except -1
+    @cython.locals(feed=Feed, total=double, at=Py_ssize_t)
+    cdef int _feed_run(self, Block times, Block amounts, Py_ssize_t start, Py_ssize_t stop) except -1
+    @cython.locals(shortcut=Shortcut)
+    cdef int _take_shortcuts(self, double amount) except -1
+    cdef _lead_with(self, Shortcut shortcut, double floor)
+    cdef int _require_clock(self) except -1
+    cdef int _count(self, double amount) except -1
     cdef _refuse(self, double amount)
 
 

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The way onto the timeline for one kind of event, wired once to the tallies and listeners that want it."""
 
 import math
@@ -9,7 +10,7 @@ from timeline.errors import ModelError
 from timeline.kernel.block import Block
 from timeline.kernel.clock import Clock
 from timeline.kernel.event import Event, Kind
-from timeline.kernel.process import Process
+from timeline.kernel.process import Process, Shortcut
 from timeline.kernel.schedule import Alarm
 from timeline.kernel.tally import Tally, chain
 
@@ -21,6 +22,8 @@ class Listener:
     """A link in a channel's chain of listeners. It hears only amounts above its floor."""
 
     def __init__(self, process: Process, floor: float, following: "Listener | None") -> None:
+        if process is None:
+            raise TypeError("a listener needs a process")
         self.process = process
         self.floor = floor
         self.following = following
@@ -30,6 +33,7 @@ class Channel(Kind):
     """An event is either published, as an object, or merely recorded in the tallies, which is far cheaper.
 
     It must be published if its amount is above `watched_above`, or if it may be the cause of one that is.
+    An `ignored` one changes nothing but the ids of the rest, so within its instant it may be recorded early.
     """
 
     def __init__(self, kind: Kind, clock: Clock, inherit: Callable[["Channel", Kind], "Channel"]) -> None:
@@ -37,9 +41,10 @@ class Channel(Kind):
         self.clock = clock
         self._inherit = inherit
         self._heirs: dict[Kind, Channel] = {}
-        self.wire([], [])
+        self.wire([], [], False)
 
-    def wire(self, tallies: list[Tally], listeners: list[tuple[Process, float]]) -> None:
+    def wire(self, tallies: list[Tally], listeners: list[tuple[Process, float]], ids_unseen: bool) -> None:
+        self._require_clock()
         self._feeds = chain(tallies)
         self.listeners: Listener | None = None
         self._heard_above = ENDLESS
@@ -49,14 +54,35 @@ class Channel(Kind):
         all_wanted = self.clock.log is not None or any([tally.needs_events for tally in tallies])  # noqa: C419
         self.watched_above = -ENDLESS if all_wanted else self._heard_above
         self.watched = self.watched_above < ENDLESS
+        self.ignored = ids_unseen and not self.watched and not tallies
+        self.watched_alone_above = self.watched_above
+        self._shortcuts: Shortcut | None = None
+        self._wanting_shortcuts = [] if all_wanted else listeners
+
+    def seek_shortcuts(self) -> None:
+        """Once all channels are wired: if every listener offers one, lone events need not be published."""
+        found = [(process.shortcut(self), floor) for process, floor in self._wanting_shortcuts]
+        if found and all([shortcut is not None for shortcut, _ in found]):  # noqa: C419
+            self._shortcuts = None
+            for shortcut, floor in reversed(found):
+                self._lead_with(shortcut, floor)
+            self.watched_alone_above = ENDLESS
+
+    def _lead_with(self, shortcut: Any, floor: float) -> None:
+        shortcut.floor = floor
+        shortcut.following = self._shortcuts
+        self._shortcuts = shortcut
 
     def under(self, cause: Event | None) -> "Channel":
         """The channel for an event with this cause, whose tags it inherits."""
-        if cause is None or not cause.kind.tagset:
+        return self if cause is None else self.under_kind(cause.kind)
+
+    def under_kind(self, kind: Kind | None) -> "Channel":
+        if kind is None or not kind.tagset:
             return self
-        heir = self._heirs.get(cause.kind)
+        heir = self._heirs.get(kind)
         if heir is None:
-            heir = self._heirs[cause.kind] = self._inherit(self, cause.kind)
+            heir = self._heirs[kind] = self._inherit(self, kind)
         return heir
 
     def record(self, amount: float) -> None:
@@ -69,22 +95,41 @@ class Channel(Kind):
                 feed.tally.add(self.clock.now, amount)
             feed = feed.following
 
-    def record_quiet(self, times: Block, amounts: Block, start: int) -> int:
-        """Record a run of events from `start`, whose time has come, and say where it stopped.
+    def record_alone(self, amount: float) -> None:
+        """Record an original that is all its source does at this ring, and is not above `watched_alone_above`."""
+        self.record(amount)
+        if amount > self._heard_above:
+            self._take_shortcuts(amount)
 
-        It stops short of an event that is watched or not finite, or that anything else may come before.
+    def record_run(self, times: Block, amounts: Block, start: int) -> int:
+        """`record_alone` for a run of events from `start`, whose time has come. Says where it stopped.
+
+        It stops short of an event that must be published or is not finite, or that anything else may come before.
         """
         clock = self.clock
-        ceiling = min(self.watched_above, LARGEST)
-        barrier = clock.schedule.first_time
+        quiet = min(self.watched_alone_above, self._heard_above, LARGEST)
+        end = amounts.count
+        if times.values[end - 1] >= clock.schedule.first_time:
+            end = start + 1
+            while end < amounts.count and times.values[end] < clock.schedule.first_time:
+                end += 1
         stop = start
-        count = min(amounts.count, start + clock.next_check - clock.count)  # so that limits are checked in time
-        while stop < count and -LARGEST <= amounts.values[stop] <= ceiling:
-            if times.values[stop] >= barrier and stop > start:
+        while stop < end and clock.count + end - stop <= clock.next_check:  # else one by one, to check the limits
+            first = stop
+            while stop < end and -LARGEST <= amounts.values[stop] <= quiet:
+                stop += 1
+            if stop == end or not quiet < amounts.values[stop] <= min(self.watched_alone_above, LARGEST):
+                if stop > first:
+                    self._feed_run(times, amounts, first, stop)
                 break
             stop += 1
-        if stop == start:
-            return stop
+            self._feed_run(times, amounts, first, stop)
+            self._take_shortcuts(amounts.values[stop - 1])
+        return stop
+
+    def _feed_run(self, times: Block, amounts: Block, start: int, stop: int) -> None:
+        self.clock.count += stop - start
+        self.clock.now = times.values[stop - 1]
         feed = self._feeds
         while feed is not None:
             if feed.plain is not None:
@@ -96,9 +141,13 @@ class Channel(Kind):
                 for at in range(start, stop):
                     feed.tally.add(times.values[at], amounts.values[at])
             feed = feed.following
-        clock.count += stop - start
-        clock.now = times.values[stop - 1]
-        return stop
+
+    def _take_shortcuts(self, amount: float) -> None:
+        shortcut = self._shortcuts
+        while shortcut is not None:
+            if amount > shortcut.floor:
+                shortcut.hear(amount)
+            shortcut = shortcut.following
 
     def publish(self, amount: float, cause: Event | None, claim: Any, details: dict[str, Any] | None) -> Event:
         """Tallies see the event at once. Listeners hear of it when the hook that published it has returned."""
@@ -118,7 +167,13 @@ class Channel(Kind):
             self.clock.enqueue(event)
         return event
 
+    def _require_clock(self) -> None:
+        # This module is compiled without checks for None, so whatever Python can call passes through here.
+        if self.clock is None:
+            raise TypeError("a channel needs a clock")
+
     def _count(self, amount: float) -> None:
+        self._require_clock()
         if not math.isfinite(amount):
             self._refuse(amount)
         self.clock.count += 1
@@ -150,6 +205,8 @@ class Posting(Alarm):
         self.details = details
 
     def ring(self) -> float:
+        if self.channel is None:
+            raise TypeError("a posting needs a channel")
         if self.amount > self.channel.watched_above:
             self.channel.publish(self.amount, self.cause, self.claim, self.details)
         else:
@@ -157,4 +214,4 @@ class Posting(Alarm):
         return ENDLESS
 
     def preview(self) -> tuple[str | None, float | None, Any]:
-        return self.channel.code, self.amount, self.cause
+        return None if self.channel is None else self.channel.code, self.amount, self.cause

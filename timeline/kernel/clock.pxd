@@ -21,9 +21,9 @@ cdef class Clock:
     cdef bint busy
     cdef Event cascade_head, cascade_tail
 
-    cdef restart(self, uint64_t index)
+    cdef int restart(self, uint64_t index) except -1
     cpdef set(self, Alarm alarm, double time)
-    cdef enqueue(self, Event event)
+    cdef int enqueue(self, Event event) except -1
     @cython.locals(event=Event)
     cdef Event dequeue(self)
     @cython.locals(work=int64_t)

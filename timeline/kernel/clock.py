@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The state of the realization in progress, which every component shares."""
 
 import math
@@ -42,6 +43,8 @@ class Clock:
 
     def set(self, alarm: Alarm, time: float) -> None:
         """Set an alarm, in place of any time it was set for. Infinity means never."""
+        if alarm is None or self.schedule is None:  # this module is compiled without checks for None
+            raise TypeError("a clock that has been built sets alarms")
         if not time >= self.now:
             raise time_runs_back(alarm.source, self.now, time)
         if time < self.horizon or (alarm.reach != WITHIN and time < FOREVER):

@@ -10,13 +10,13 @@ from timeline.kernel.stream cimport Stream
 from timeline.kernel.tally cimport Feed, Tally
 
 cdef double DONE
-cdef int AS_NEEDED
+cdef int AS_NEEDED, WITHIN
 
 
 @cython.final
 cdef class Loop:
     cdef readonly Clock clock
-    cdef readonly list streams
+    cdef list _streams
     cdef Listener _processes
     cdef Feed _tallies
     cdef public Py_ssize_t filled
@@ -30,6 +30,7 @@ cdef class Loop:
     cpdef fill(self, double[:, ::1] cells, Feed tallies, uint64_t first)
     @cython.locals(clock=Clock, time=double)
     cdef inline int _ring(self, Alarm alarm, bint once) except -1
+    cdef inline int _require_clock(self) except -1
     cdef inline int _settle(self) except -1
     @cython.locals(clock=Clock, process=Process)
     cdef _settle_rates(self)

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """The loop that drives a realization: ring the earliest alarm, then deliver its cascade."""
 
 import math
@@ -14,6 +15,7 @@ from timeline.kernel.tally import Feed, Tally
 
 DONE = math.inf
 AS_NEEDED = Reach.AS_NEEDED.value
+WITHIN = Reach.WITHIN.value
 
 
 class Loop:
@@ -24,7 +26,7 @@ class Loop:
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self.streams: list[Stream] = []
+        self._streams: list[Stream] = []
         self._processes: Listener | None = None
         self._tallies: Feed | None = None
         self.filled = 0
@@ -34,14 +36,21 @@ class Loop:
         for process in reversed(processes):
             self._processes = Listener(process, 0.0, self._processes)
 
+    def add_stream(self, stream: Stream) -> None:
+        """Have it restarted as each realization begins."""
+        if not isinstance(stream, Stream):
+            raise TypeError("a loop restarts streams")
+        self._streams.append(stream)
+
     def add_tally(self, tally: Tally) -> None:
         """Have it reset as each realization begins."""
         self._tallies = Feed(tally, self._tallies)
 
     def begin(self, index: int) -> None:
         """Put everything at time zero of realization `index`."""
+        self._require_clock()
         self.clock.restart(index)
-        for stream in self.streams:
+        for stream in self._streams:
             stream.restart(index)
         feed = self._tallies
         while feed is not None:
@@ -65,6 +74,7 @@ class Loop:
 
     def advance(self, one_step: bool) -> None:
         """Run to the end, or with `one_step` until something has happened and its cascade is over."""
+        self._require_clock()
         clock = self.clock
         count = clock.count
         alarm = None
@@ -103,6 +113,8 @@ class Loop:
 
     def fill(self, cells: Any, tallies: Feed | None, first: int) -> None:
         """Run realization `first + n` into column `n` of `cells`, for each `n` from `self.filled` on."""
+        if cells is None:
+            raise TypeError("a loop fills an array")
         work = 0
         for column in range(self.filled, cells.shape[1]):
             self.begin(first + column)
@@ -124,6 +136,11 @@ class Loop:
                 work = 0
                 answer_signals()
 
+    def _require_clock(self) -> None:
+        # This module is compiled without checks for None, so whatever Python can call passes through here.
+        if self.clock is None or self.clock.schedule is None:
+            raise TypeError("a loop needs a clock")
+
     def _ring(self, alarm: Alarm, once: bool) -> None:
         clock = self.clock
         time = alarm.time
@@ -136,7 +153,9 @@ class Loop:
             # While an alarm is still the earliest it carries on, and the heap is spared.
             if once or clock.busy or not clock.now <= time < min(clock.schedule.first_time, clock.horizon):
                 break
-        if time != DONE:
+        if clock.now <= time < clock.horizon or (clock.now <= time < DONE and alarm.reach != WITHIN):
+            clock.schedule.add(alarm, time)  # the usual cases of `clock.set`, without the call
+        elif time != DONE:
             clock.set(alarm, time)
 
     def _settle(self) -> None:

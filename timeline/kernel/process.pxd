@@ -8,6 +8,13 @@ from timeline.kernel.stream cimport Stream
 cdef double NO_ARRIVAL
 
 
+cdef class Shortcut:
+    cdef double floor
+    cdef Shortcut following
+
+    cpdef hear(self, double amount)
+
+
 cdef class Process(Alarm):
     cdef readonly Clock clock
     cdef bint is_unsettled

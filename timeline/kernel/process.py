@@ -4,12 +4,23 @@ import math
 
 from timeline.errors import ModelError
 from timeline.kernel.clock import Clock
-from timeline.kernel.event import Event
+from timeline.kernel.event import Event, Kind
 from timeline.kernel.order import Phase, Reach
 from timeline.kernel.schedule import Alarm
 from timeline.kernel.stream import Stream
 
 NO_ARRIVAL = math.inf
+
+
+class Shortcut:
+    """A listener's answer to one kind of event, from its amount alone. Channels chain them."""
+
+    def __init__(self) -> None:
+        self.floor = 0.0
+        self.following: Shortcut | None = None
+
+    def hear(self, amount: float) -> None:
+        """Do just what `on_event` would, for an original that occurs now. It may only `record`."""
 
 
 class Process(Alarm):
@@ -25,6 +36,10 @@ class Process(Alarm):
 
     def on_event(self, event: Event) -> None:
         """Respond to an event that it listens for."""
+
+    def shortcut(self, kind: Kind) -> Shortcut | None:
+        """A new shortcut for this kind, if it needs no event object and nobody watches what it emits."""
+        return None
 
     def unsettle(self) -> None:
         """Ask for `settle` to be called when the cascade has ended and this instant's levels are in."""

@@ -3,9 +3,14 @@
 
 import math
 from array import array
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.order import Phase, Reach
+
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = STAND_IN
 
 NEVER = math.inf
 PHASE_SHIFT = 56
@@ -123,7 +128,7 @@ class Schedule:
         while self._size:
             freed = self._slots[0]
             if not self._vacant:
-                alarm = self._alarms[freed]
+                alarm: Alarm | None = cython.cast(Alarm, self._alarms[freed])
                 if alarm is not None and alarm.order == self._orders[0]:
                     return alarm
             self._vacant = False

@@ -1,14 +1,15 @@
 cimport cython
-from libc cimport math
+from libc cimport math, stdint
 from libc.stdint cimport int64_t, uint64_t
 
 from timeline.kernel.block cimport Block
 from timeline.kernel.points cimport Points
 
-cdef uint64_t POINTS_EACH, REPLICATES, POSITION_BITS, MASK, GOLDEN, MIX_FIRST, MIX_SECOND
+cdef uint64_t POINTS_EACH, REPLICATES, POSITION_BITS, GOLDEN, MIX_FIRST, MIX_SECOND
 cdef Py_ssize_t BLOCK_CAPACITY
 cdef double ULP, NORMAL_EDGE, EXPONENTIAL_EDGE
 cdef double[257] NORMAL_WIDTHS, NORMAL_HEIGHTS, EXPONENTIAL_WIDTHS, EXPONENTIAL_HEIGHTS
+cdef double[257] NORMAL_STEPS, EXPONENTIAL_STEPS
 cdef double[2] SIGNS
 
 @cython.locals(tail=double, t=double, x=double, step=double)
@@ -28,10 +29,12 @@ cdef class Stream:
     cpdef uint64_t bits(self) noexcept
     @cython.locals(odd=int64_t)
     cpdef double uniform(self) noexcept
-    @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double)
     cpdef double exponential(self) noexcept
-    @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double)
     cpdef double normal(self) noexcept
+    @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double)
+    cdef double _exponential(self) noexcept
+    @cython.locals(word=uint64_t, layer=int64_t, odd=int64_t, x=double)
+    cdef double _normal(self) noexcept
     @cython.locals(at=Py_ssize_t)
     cdef void fill_normal(self, Block block) noexcept
     @cython.locals(count=Py_ssize_t)

@@ -1,3 +1,4 @@
+# cython: nonecheck=False
 """Keyed random streams: SFC64 bits, and the uniform, exponential and normal draws made from them.
 
 A stream is a function of (seed, name, realization index) alone. The three are hashed into the generator's
@@ -7,6 +8,7 @@ state, so restarting costs nanoseconds and no two streams share a stretch of num
 import math
 from collections.abc import Callable
 from hashlib import blake2b
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -14,8 +16,8 @@ from timeline.kernel import sampling
 from timeline.kernel.block import Block
 from timeline.kernel.points import Points
 
-# C integers wrap by themselves; the mask makes Python's do the same.
-MASK = 0xFFFFFFFFFFFFFFFF
+# C integers wrap by themselves, and a mask makes Python's do the same. Compiled, this names C's constant.
+stdint = SimpleNamespace(UINT64_MAX=2**64 - 1)
 GOLDEN = 0x9E3779B97F4A7C15
 MIX_FIRST = 0xBF58476D1CE4E5B9
 MIX_SECOND = 0x94D049BB133111EB
@@ -52,6 +54,8 @@ EXPONENTIAL_WIDTHS = _layer_widths(
     EXPONENTIAL_EDGE, math.exp(-EXPONENTIAL_EDGE), lambda x: math.exp(-x), lambda y: -math.log(y)
 )
 EXPONENTIAL_HEIGHTS = [math.exp(-width) for width in EXPONENTIAL_WIDTHS]
+NORMAL_STEPS = [ULP * width for width in NORMAL_WIDTHS]
+EXPONENTIAL_STEPS = [ULP * width for width in EXPONENTIAL_WIDTHS]
 # Looked up, since a branch on a random bit is mispredicted half the time.
 SIGNS = [1.0, -1.0]
 
@@ -69,8 +73,8 @@ def _normal_quantile(u: float) -> float:
 
 def _mix(word: int) -> int:
     """SplitMix64's finaliser: a bijection in which every bit in moves every bit out."""
-    word = ((word ^ (word >> 30)) * MIX_FIRST) & MASK
-    word = ((word ^ (word >> 27)) * MIX_SECOND) & MASK
+    word = ((word ^ (word >> 30)) * MIX_FIRST) & stdint.UINT64_MAX
+    word = ((word ^ (word >> 27)) * MIX_SECOND) & stdint.UINT64_MAX
     return word ^ (word >> 31)
 
 
@@ -88,7 +92,7 @@ class Stream:
 
     def restart(self, index: int) -> None:
         """Go to the start of realization `index`."""
-        word = _mix((index + GOLDEN) & MASK)
+        word = _mix((index + GOLDEN) & stdint.UINT64_MAX)
         self._a = _mix(self._key_a ^ word)
         self._b = _mix(self._key_b ^ word)
         self._c = _mix(self._key_c ^ word)
@@ -96,7 +100,9 @@ class Stream:
         if self._points is not None:
             self._points_left = POINTS_EACH
             self._position = (index // REPLICATES) & ((1 << POSITION_BITS) - 1)
-            self._scramble = _mix(self._key_a ^ _mix((index - self._position * REPLICATES + MIX_FIRST) & MASK))
+            self._scramble = _mix(
+                self._key_a ^ _mix((index - self._position * REPLICATES + MIX_FIRST) & stdint.UINT64_MAX)
+            )
 
     @property
     def state(self) -> tuple[int, int, int, int]:
@@ -105,11 +111,11 @@ class Stream:
 
     def bits(self) -> int:
         """64 random bits."""
-        word = (self._a + self._b + self._counter) & MASK
+        word = (self._a + self._b + self._counter) & stdint.UINT64_MAX
         self._counter += 1
         self._a = self._b ^ (self._b >> 11)
-        self._b = (self._c + (self._c << 3)) & MASK
-        self._c = (((self._c << 24) | (self._c >> 40)) + word) & MASK
+        self._b = (self._c + (self._c << 3)) & stdint.UINT64_MAX
+        self._c = (((self._c << 24) | (self._c >> 40)) + word) & stdint.UINT64_MAX
         return word
 
     def uniform(self) -> float:
@@ -122,18 +128,19 @@ class Stream:
         assert self._points is not None
         dimension = POINTS_EACH - self._points_left
         self._points_left -= 1
-        seed = _mix((self._scramble + (dimension + 1) * GOLDEN) & MASK)
+        seed = _mix((self._scramble + (dimension + 1) * GOLDEN) & stdint.UINT64_MAX)
         order = self._scramble if self._points.sobol else _mix(seed)
         return (self._points.coordinate(self._position, dimension, order, seed) << 32) | (self.bits() >> 32)
 
     def exponential(self) -> float:
         """Exponential with mean 1, never zero."""
-        if self._points_left:
-            return -math.log(self.uniform())
+        return -math.log(self.uniform()) if self._points_left else self._exponential()
+
+    def _exponential(self) -> float:
         word = self.bits()
         layer = word & 255
         odd = (word >> 11) | 1
-        x = odd * ULP * EXPONENTIAL_WIDTHS[layer]
+        x = odd * EXPONENTIAL_STEPS[layer]
         # All but one draw in fifty end here, which keeps this short enough to be inlined.
         return x if x < EXPONENTIAL_WIDTHS[layer + 1] else self._exponential_edge(layer, x)
 
@@ -142,30 +149,31 @@ class Stream:
             return EXPONENTIAL_EDGE - math.log(self.uniform())
         low = EXPONENTIAL_HEIGHTS[layer]
         inside = low + self.uniform() * (EXPONENTIAL_HEIGHTS[layer + 1] - low) < math.exp(-x)
-        return x if inside else self.exponential()
+        return x if inside else self._exponential()
 
     def normal(self) -> float:
         """Standard normal."""
-        if self._points_left:
-            return _normal_quantile(self.uniform())
+        return _normal_quantile(self.uniform()) if self._points_left else self._normal()
+
+    def _normal(self) -> float:
         word = self.bits()
         layer = word & 255
         odd = (word >> 11) | 1
-        x = odd * ULP * NORMAL_WIDTHS[layer]
+        x = odd * NORMAL_STEPS[layer]
         return (x if x < NORMAL_WIDTHS[layer + 1] else self._normal_edge(layer, x)) * SIGNS[(word >> 8) & 1]
 
     def _normal_edge(self, layer: int, x: float) -> float:
         while layer == 0:
-            x = self.exponential() / NORMAL_EDGE
-            if 2.0 * self.exponential() > x * x:
+            x = self._exponential() / NORMAL_EDGE
+            if 2.0 * self._exponential() > x * x:
                 return NORMAL_EDGE + x
         low = NORMAL_HEIGHTS[layer]
         inside = low + self.uniform() * (NORMAL_HEIGHTS[layer + 1] - low) < math.exp(-0.5 * x * x)
-        return x if inside else abs(self.normal())
+        return x if inside else abs(self._normal())
 
     def fill_normal(self, block: Block) -> None:
         for at in range(block.count):
-            block.values[at] = self.normal()
+            block.values[at] = self.normal() if self._points_left else self._normal()
 
     def fill_poisson_times(self, block: Block, time: float, mean_wait: float, end: float) -> float:
         """Fill a block with `time` and the arrivals that follow it before `end`, and return the next."""
@@ -173,7 +181,7 @@ class Stream:
         while count < BLOCK_CAPACITY and time < end:
             block.values[count] = time
             count += 1
-            time += mean_wait * self.exponential()
+            time += mean_wait * (self.exponential() if self._points_left else self._exponential())
         block.count = count
         return time
 

@@ -59,6 +59,8 @@ class Feed:
     """A link in a chain of tallies, which compiled code walks faster than a list."""
 
     def __init__(self, tally: Tally, following: "Feed | None") -> None:
+        if tally is None:
+            raise TypeError("a feed needs a tally")
         self.tally = tally
         self.plain = tally if type(tally) is RunningTotal else None
         self.following = following

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
+from timeline.door.hooks import Hooks
 from timeline.errors import ModelError
 from timeline.kernel.channel import Channel
 from timeline.kernel.clock import Clock
@@ -66,6 +67,7 @@ class Engine:
             port = self.ports[name]
             self.processes[name] = port.component.running(port)
             self._listen(self.processes[name], model.catalogue.declarations[name].listens, port.floor)
+        self._ids_unseen = not any(isinstance(process, Hooks) for process in self.processes.values())
         self._line_up()
 
     def begin(self, index: int) -> None:
@@ -91,6 +93,7 @@ class Engine:
             self._channels[key] = Channel(kind, self.clock, self._heir)
             if self._running:
                 self._wire(self._channels[key])
+                self._channels[key].seek_shortcuts()
         return self._channels[key]
 
     def track(self, measure: Measure) -> Tally:
@@ -159,6 +162,8 @@ class Engine:
         if self._running:
             for channel in self._channels.values():
                 self._wire(channel)
+            for channel in list(self._channels.values()):
+                channel.seek_shortcuts()
 
     def _wire(self, channel: Channel) -> None:
         feeds = [
@@ -171,4 +176,4 @@ class Engine:
             process, selections, floor = self._listeners[place]
             if floors := [selection.above for selection in selections if selection.matches(channel)]:
                 listeners.append((process, max(min(floors), floor)))
-        channel.wire([feed for feed in feeds if feed is not None], listeners)
+        channel.wire([feed for feed in feeds if feed is not None], listeners, self._ids_unseen)

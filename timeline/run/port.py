@@ -58,14 +58,20 @@ class Port:
         key = (self.name if name is None else name, part)
         if key not in self._streams:
             self._streams[key] = Stream(self._engine.seed, key[0], self.clock.index, part, self._engine.points)
-            self._engine.loop.streams.append(self._streams[key])
+            self._engine.loop.add_stream(self._streams[key])
         return self._streams[key]
 
     def sampler(self, distribution: Any) -> Any:
         """`distribution.running(self)`, made once."""
         if (known := self._samplers.get(id(distribution))) is None:
             if not hasattr(distribution, "sampler"):
-                refuse(self.label, "what it draws from", "be a distribution", distribution, " (for SciPy's: Distribution.of)")
+                refuse(
+                    self.label,
+                    "what it draws from",
+                    "be a distribution",
+                    distribution,
+                    " (for SciPy's: Distribution.of)",
+                )
             if len(self._samplers) >= MOST_KEPT:  # it builds a new distribution for every draw
                 self._samplers = {key: pair for key, pair in self._samplers.items() if pair[0].uncertain}
             # Two equal distributions with uncertain parameters are two unknowns; certain ones can share a sampler.
