@@ -1,7 +1,6 @@
 """How a contract fits its model: what it declares, and the terms that the other components contradict."""
 
 import math
-import warnings
 
 from contracts.clauses.basis import ActiveDays, ClaimsMade, LargestClaims, NthEvent, RisksAttaching, Trigger
 from contracts.clauses.index import IndexClause
@@ -51,13 +50,11 @@ def _listens(plan: Plan) -> tuple[Select, ...]:
     wants_end = terms.is_per_occurrence or isinstance(terms, CatBond)
     if not wants_end and plan.premiums is None:
         return tuple(listens)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the model declares them too, and warns then
-        emitted = {
-            component.name: component.declare(plan.model).outputs
-            for component in plan.model.components
-            if not isinstance(component, Contract)
-        }
+    emitted = {
+        component.name: plan.model.declaration_of(component).outputs
+        for component in plan.model.components
+        if not isinstance(component, Contract)
+    }
     if wants_end and any(output.code == codes.CATASTROPHE_END for each in emitted.values() for output in each):
         listens.append(Select(codes.CATASTROPHE_END))
     if plan.premiums is None:

@@ -69,6 +69,7 @@ class Model:
     max_events: int
     max_cascade: int
     catalogue: Catalogue = field(eq=False)
+    _declared: dict[str, Declaration] = field(eq=False)
 
     def __init__(
         self,
@@ -94,12 +95,16 @@ class Model:
             if count > 1:
                 refuse("Model", "each component's name", "be unique", name, f" {count} times (a duplicate name)")
         owners = {component.name: component for component in self.components}
-        keep(
-            "catalogue",
-            Catalogue({name: self._declaration(component) for name, component in owners.items()}, owners),
-        )
+        keep("_declared", {})
+        keep("catalogue", Catalogue({name: self.declaration_of(each) for name, each in owners.items()}, owners))
         for component in self.components:
             component.check(self)
+
+    def declaration_of(self, component: Component) -> Declaration:
+        """What one of its components declares. Each is asked once, so another's `declare` may use this."""
+        if component.name not in self._declared:
+            self._declared[component.name] = self._declaration(component)
+        return self._declared[component.name]
 
     def _declaration(self, component: Component) -> Declaration:
         declaration = component.declare(self)

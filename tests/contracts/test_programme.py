@@ -121,8 +121,6 @@ def test_an_own_recovery_that_is_on_no_loss_cannot_inure():
     [
         (layer(limit=10, retention=15), [10, 0, 0]),
         (quota(share=0.1), [3, 1, 0]),
-        (CatCover("cat", covers="past", limit=50, retention=32), [0, 8, 0]),
-        (CatCover("cat", covers="past", limit=50, retention=12, hours=2000), [0, 0, 28]),
     ],
 )
 def test_a_users_component_reads_what_a_contract_paid(contract, seen):

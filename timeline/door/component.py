@@ -92,6 +92,10 @@ class Component:
         """The relative probabilities of the realizations of a batch, repeated in turn, if they are not all alike."""
         return None
 
+    def why_late(self, model: "Model", code: str) -> str | None:
+        """Why its events of a code may not all answer a loss at once, if so. `context.paid_by` then refuses."""
+        return None
+
     def running(self, port: "Port") -> Process:
         """Its running state. Compiled built-ins return a `Process` of their own in place of the hooks above."""
         return Hooks(self, port, self._written_hooks())

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 
+from timeline.errors import ModelError
 from timeline.kernel.event import Event, Kind
 
 
@@ -111,8 +112,11 @@ class Response(Tally):
         self._amount = 0.0
 
     def observe(self, event: Event) -> None:
-        if event.cause is None:
-            return
+        if event.cause is None or event.cause.time != event.time:
+            raise ModelError(
+                f"{event.source!r}: it is read with paid_by, so it must answer each loss at once, got {event!r} "
+                f"(listen to its {event.code} events instead)"
+            )
         if event.cause.id != self._cause:
             self._cause = event.cause.id
             self._amount = 0.0

@@ -129,6 +129,9 @@ class Port:
         """What a component that this one is `after` has emitted on the event being delivered."""
         if (response := self._found.get((source, code))) is None:
             self._require_after(source)
+            if reason := self.model[source].why_late(self.model, code):
+                hint = f" ({reason}: listen to its {code} events, or read so_far(Total({code!r}, source={source!r})))"
+                refuse(self.label, "paid_by", "name a contract that answers each loss at once", source, hint)
             response = self._find((source, code), LookBack(Select(code, source=source), response=True), None)
         return response  # type: ignore[no-any-return]
 
