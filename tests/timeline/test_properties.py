@@ -13,6 +13,7 @@ from sample_models import EVERY_KIND, component, components, xs_model
 from support import PROJECT
 
 import timeline
+from contracts import ExcessOfLoss
 from generators import Lognormal, Losses, Poisson
 from reports import Count, Total
 from timeline import Model, Select
@@ -147,3 +148,25 @@ def test_compiled_and_interpreted_agree_to_the_bit_on_every_example():
     assert (compiled.pop("compiled"), interpreted.pop("compiled")) == (True, False)
     assert "quickstart random" in compiled
     assert compiled == interpreted
+
+
+@few
+@given(seeds, horizons, st.booleans(), st.sampled_from([0, 3]), st.sampled_from([5, 150]))
+def test_blocks_and_shortcuts_agree_to_the_bit_with_a_replay_which_takes_neither(seed, horizon, timed, premium, rate):
+    terms = {"covers": ["a", "b"], "premium": premium, "reinstatements": [1.0, 0.3], "pro_rata_time": timed}
+    parts = [
+        Losses("a", Poisson(rate), Lognormal(1, 1), tags={"line": "a"}),
+        Losses("b", Poisson(3), Lognormal(2, 1)),
+        ExcessOfLoss("low", limit=7, retention=5, aggregate_retention=2, share=0.7, inception=0.2, **terms),
+        ExcessOfLoss("high", limit=30, retention=12, **terms),
+    ]
+    reports = {
+        "mixed": Total(["DPL", "CPL", "RPP", "RPU"]),
+        "timed": Total(["DPL", "CPL"], between=(0.1, 0.9), discount=0.1),
+        "tagged": Total("CPL", tags={"line": "a"}),
+        "declined": Count("NIL"),
+    }
+    results = Model(parts, horizon=horizon).simulate(5, reports, seed=seed)
+    for index in range(5):
+        history = results.replay(index)
+        assert [report.evaluate(history) for report in reports.values()] == [results[name][index] for name in reports]
