@@ -15,7 +15,7 @@ from timeline import Model, ModelError, ModelWarning
 
 @pytest.mark.parametrize("gap", [1, 1 / 12, 0.1])
 def test_a_revision_due_with_a_payment_follows_it_whenever_the_claim_occurred(gap):
-    times = np.random.default_rng(1).random(60)
+    times = np.random.default_rng(1).random(60) / 3  # with the last bits that arrival times have
     paying = g.Pattern([0.1, 0.2, 0.3, 0.4])
     claims = g.FixedLosses("claims", times, [1] * 60, payments=paying, clauses=[g.Revisions(1.05, gap)])
     a_year = round(1 / gap)
