@@ -202,13 +202,14 @@ class Deaths(Process):
         self._next_times.count = self._next_faces.count = count
 
     def ring(self) -> float:
-        place = self._told & (BLOCK - 1)
-        if not place:
-            self._line_up()
-        quiet = self._paid.record_quiet(self._next_times, self._next_faces, place) - place
-        if quiet:
-            self._told += quiet
-            return self._next_time()
+        if self._paid.watched_alone_above == self._paid.watched_above:  # a shortcut would not see the policy limit
+            place = self._told & (BLOCK - 1)
+            if not place:
+                self._line_up()
+            quiet = self._paid.record_run(self._next_times, self._next_faces, place) - place
+            if quiet:
+                self._told += quiet
+                return self._next_time()
         at = self._order[self._told]
         face = self._faces[at]
         if face > self._paid.watched_above:

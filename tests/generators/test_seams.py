@@ -9,6 +9,7 @@ from scipy import stats
 from support import assert_mean, sample_size
 
 import generators as g
+from contracts import ExcessOfLoss, SurplusShare
 from reports import Count, Total
 from timeline import Model, ModelError, ModelWarning
 
@@ -89,3 +90,17 @@ def test_one_tables_weights_do_not_fall_on_anothers_years():
 def test_a_life_with_no_expiry_is_covered_throughout():
     block = g.read_lives(pd.DataFrame({"face amount": [1, 2], "q": [0.1, 0.1], "expiry": ["2026-01-01", None]}))
     assert block.death_probabilities(3, start="2025-01-01") == pytest.approx([0.1, 1 - 0.9**3])
+
+
+@pytest.mark.parametrize(
+    ("treaty", "ceded"),
+    [
+        (ExcessOfLoss("xs", covers="block", limit=30, retention=250), lambda face: min(max(face - 250, 0), 30)),
+        (SurplusShare("ss", covers="block", line=100, lines=1), lambda face: min(max(face - 100, 0), 100)),
+    ],
+)
+def test_deaths_recorded_in_blocks_are_ceded_one_by_one(treaty, ceded):
+    model = Model([g.Lives("block", range(1, 301), 0.5), treaty])
+    results = model.simulate(3, {"gross": Total("DPL"), "ceded": Total("CPL")}, seed=1)
+    faces = [event.amount for event in results.replay(2).select("DPL")]
+    assert (results["gross"][2], results["ceded"][2]) == pytest.approx((sum(faces), sum(map(ceded, faces))))
