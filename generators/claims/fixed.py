@@ -53,7 +53,8 @@ class FixedLosses(ClaimSource):
 
     policy_limits, policy_inceptions: published with each loss. The amounts are not capped.
     occurrences: losses that share a label are one catastrophe; None or a blank leaves a loss on its own.
-    intensities: the amount of each catastrophe's CAT event, by label, such as an industry loss.
+    intensities: the amount of each catastrophe's CAT event, by label, such as an industry loss. It is also
+        published as its `intensity`, for a `Trigger`.
     """
 
     name: str = field(validator=text)
@@ -120,6 +121,7 @@ class FixedLosses(ClaimSource):
         for occurrence, places in members.items():
             end = Posting(port.channel(codes.CATASTROPHE_END, self.tags), 0.0, Phase.FLOW, Reach.WITHIN)
             began, amount = port.channel(codes.CATASTROPHE, self.tags), intensities.get(occurrence, 0.0)
-            onset = Onset(began, amount, {"occurrence": occurrence}, [losses[at] for at in places], end)
+            details = {"occurrence": occurrence} | ({"intensity": amount} if occurrence in intensities else {})
+            onset = Onset(began, amount, details, [losses[at] for at in places], end)
             alarms[places[0]].insert(0, onset)
             alarms[places[-1]].append(end)

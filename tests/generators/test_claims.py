@@ -405,6 +405,7 @@ def test_fixed_losses_that_share_a_label_are_one_catastrophe(blank):
     expected = [("CAT", 90), ("DPL", 2), ("DPL", 3), ("CAT", 0), ("DPL", 4), ("END", 0), ("DPL", 1), ("END", 0)]
     assert [(event.code, event.amount) for event in history] == expected
     ida, other = history.select("CAT")
+    assert (ida.details, other.details) == ({"occurrence": "Ida", "intensity": 90}, {"occurrence": 7})
     assert [event.claim.occurrence for event in history.select("DPL")] == [ida, None, other, ida]
     assert [event.cause for event in history.select("END")] == [other, ida]
 
