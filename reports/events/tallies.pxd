@@ -44,9 +44,9 @@ cdef class Discount(Tally):
 @cython.final
 cdef class Axis:
     cdef object _owner
-    cdef double[::1] _edges
-    cdef Py_ssize_t _count, _stride, _earlier
-    cdef double _first, _last, _density
+    cdef double[::1] edges
+    cdef Py_ssize_t _count, stride, _earlier
+    cdef double first, last, density
     cdef readonly int basis
     cdef readonly Axis following
 
@@ -61,7 +61,7 @@ cdef class Ledger(Tally):
     cdef readonly Discount discount
     cdef public object route
 
-    @cython.locals(cell=Py_ssize_t)
+    @cython.locals(cell=size_t, width=size_t)
     cpdef reset(self)
     @cython.locals(amount=double)
     cpdef double value(self, Py_ssize_t cell) except? -1
@@ -98,7 +98,12 @@ cdef class Entry(Tally):
 
 
 cdef class PeriodEntry(Entry):
-    @cython.locals(sieve=Sieve)
+    cdef double _opens, _closes, _first, _density
+    cdef double[::1] _edges, _cells
+    cdef size_t _stride, _base
+
+    cdef _take_from(self, Axis axis, Ledger ledger, Py_ssize_t offset)
+    @cython.locals(guess=Py_ssize_t, period=size_t, after=size_t, cell=size_t)
     cpdef add(self, double time, double amount)
     cpdef observe(self, Event event)
 

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """The accumulators behind reports.
 
 `Sum`, `Counter` and `Maximum` are the lean ones, for a single number. Anything more is a `Ledger` of cells, into
@@ -108,29 +107,29 @@ class Axis:
         self, owner: str, edges: Sequence[float], basis: str, earlier: bool, stride: int, following: "Axis | None"
     ) -> None:
         self._owner = owner
-        self._edges = array("d", edges)
+        self.edges = array("d", edges)
         self._count = len(edges) - 1
-        self._first, self._last = edges[0], edges[self._count]
-        self._density = self._count / (self._last - self._first)
+        self.first, self.last = edges[0], edges[self._count]
+        self.density = self._count / (self.last - self.first)
         self._earlier = int(earlier)
-        self._stride = stride
+        self.stride = stride
         self.basis = BASES.index(basis)
         self.following = following
 
     def place(self, time: float) -> int:
-        if time >= self._last:
-            return (self._earlier + self._count) * self._stride
-        if time < self._first:
+        if time >= self.last:
+            return (self._earlier + self._count) * self.stride
+        if time < self.first:
             if not self._earlier:
                 self._refuse_early(time)
             return 0
         # The periods are nearly even, so a guess is nearly always right and the branches below are predictable.
-        period = int((time - self._first) * self._density)  # at most `_count`, and then the first loop corrects it
-        while time < self._edges[period]:
+        period = int((time - self.first) * self.density)  # at most `_count`, and then the first loop corrects it
+        while time < self.edges[period]:
             period -= 1
-        while time >= self._edges[period + 1]:
+        while time >= self.edges[period + 1]:
             period += 1
-        return (self._earlier + period) * self._stride
+        return (self._earlier + period) * self.stride
 
     def _refuse_early(self, time: float) -> None:
         refuse(self._owner, "a claim", "fall in its periods", time, " (start them earlier: Periods(first=...))")
@@ -151,7 +150,8 @@ class Ledger(Tally):
         return self.route(kind)
 
     def reset(self) -> None:
-        for cell in range(self.width):
+        width = self.width
+        for cell in range(width):
             self.cells[cell] = self._blank
         if self.discount is not None:
             self.discount.reset()
@@ -265,12 +265,27 @@ class Entry(Tally):
 
 
 class PeriodEntry(Entry):
-    """The same for the commonest split, by calendar period alone and undiscounted, in one step."""
+    """The same for the commonest split, by one calendar period and undiscounted. It keeps what it needs at hand."""
+
+    def __init__(self, ledger: Ledger, sieve: Sieve, offset: int) -> None:
+        Entry.__init__(self, ledger, sieve, offset)
+        self._take_from(self.sieve.axis, ledger, offset)  # type: ignore[arg-type]
+
+    def _take_from(self, axis: Axis, ledger: Ledger, offset: int) -> None:
+        self._opens, self._closes = max(self.sieve.opens, axis.first), min(self.sieve.closes, axis.last)
+        self._first, self._density, self._edges = axis.first, axis.density, axis.edges
+        self._cells, self._stride, self._base = ledger.cells, axis.stride, offset + axis.place(axis.first)
 
     def add(self, time: float, amount: float) -> None:
-        sieve = self.sieve
-        if sieve.opens <= time < sieve.closes:
-            self.ledger.cells[self.offset + sieve.axis.place(time)] += amount  # type: ignore[union-attr]
+        if self._opens <= time < self._closes:
+            guess = int((time - self._first) * self._density)
+            period = guess  # unsigned when compiled, which spares the checks for a negative index
+            after = period + 1
+            if self._edges[period] <= time and time < self._edges[after]:
+                cell = self._base + period * self._stride
+                self._cells[cell] += amount
+                return
+        Entry.add(self, time, amount)
 
     def observe(self, event: Event) -> None:
         self.add(event.time, event.amount)

@@ -11,19 +11,20 @@ cdef double _time_to_grow(double growth, double force) noexcept
 
 @cython.final
 cdef class Inflow:
-    cdef double _rate, _steps, _time, _so_far, scale
+    cdef readonly double rate
+    cdef double _steps, _time, _so_far, scale
     cdef double[::1] _table
     cdef list _initial, _factors
-    cdef readonly bint rising, even
+    cdef readonly bint rising, even, driven
     cdef readonly Inflow following
 
     cdef reset(self)
     @cython.locals(factor=double)
     cdef drive(self, Py_ssize_t slot, double value)
     @cython.locals(before=double)
-    cdef inline double between(self, double start, double stop) noexcept
+    cdef inline double between(self, double start, double stop) except? -1
     @cython.locals(step=Py_ssize_t, position=double, before=double, after=double)
-    cdef inline double _received(self, double time) noexcept
+    cdef inline double _received(self, double time) except? -1
 
 
 @cython.final
@@ -36,36 +37,39 @@ cdef class Position:
 
 cdef class Feeler(Tally):
     cdef Walk _walk
-    cdef double _sign
+    cdef Position _live
+    cdef double _sign, _classical_until
     cdef bint _is_interest
     cdef list _drives
 
-    @cython.locals(inflow=Inflow, walk=Walk)
     cpdef add(self, double time, double amount)
+    @cython.locals(inflow=Inflow, walk=Walk)
+    cdef int _add_in_general(self, double time, double amount) except -1
 
 
 cdef class Walk(Tally):
     cdef object _owner
     cdef public object route
-    cdef double _capital, _barrier, _horizon, until, _steps
-    cdef double[::1] _stops, _forces, _marks, _path
-    cdef list _marks_passed
+    cdef double _capital, _barrier, _horizon, until, rises_until, _steps, _steady_rate
+    cdef double[::1] _stops, _forces, _marks, _marks_passed, _path
     cdef Inflow _inflows
     cdef Position live, _ahead
-    cdef bint _simulated, _even, _only_rises, stale
+    cdef bint _simulated, _even, _steady, stale
 
     @cython.locals(inflow=Inflow, at=Position)
     cpdef reset(self)
     cpdef double value(self, Py_ssize_t cell) except? -1
-    @cython.locals(at=Position, time=double, mark=Py_ssize_t, reached=Py_ssize_t)
     cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
-    cdef int advance(self, Position at, double time) except -1
+    @cython.locals(at=Position, mark=Py_ssize_t)
+    cdef inline double _read(self, Py_ssize_t cell, double time) except? -1
     @cython.locals(mark=Py_ssize_t)
-    cdef int _advance_by_stops(self, Position at, double time) except -1
-    cdef inline int _close_instant(self, Position at) except -1
-    @cython.locals(inflow=Inflow, rising=bint, income=double, end=double, step=double)
-    cdef int _drift(self, Position at, double stop) except -1
+    cdef int advance(self, Position at, double time) except -1
+    cdef inline int close_instant(self, Position at) except -1
+    cdef inline int _drift(self, Position at, double stop) except -1
+    @cython.locals(inflow=Inflow, rising=bint, end=double, step=double)
+    cdef int _drift_in_general(self, Position at, double stop) except -1
+    cdef inline double income(self, double start, double stop) except? -1
     @cython.locals(inflow=Inflow, income=double)
-    cdef inline double _income(self, double start, double stop) except? -1
+    cdef double _varying_income(self, double start, double stop) except? -1
     @cython.locals(length=double, force=double, speed=double, growth=double, level=double, rate=double)
     cdef int _flow(self, Position at, double stop, double income) except -1

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """The running state of a surplus.
 
 While the force of interest and the flow of premium hold still, dR/dt = force × R + rate. Surplus then moves one
@@ -34,13 +33,14 @@ class Inflow:
     """Premium at an even `rate`, or by a `table` of what has come in by each step, times factors of 0 or more."""
 
     def __init__(self, rate: float, table: Any, factors: list[float], following: "Inflow | None") -> None:
-        self._rate = rate
+        self.rate = rate
         self._table = table  # one step longer than is needed, so that the horizon is inside it
         self._time = self._so_far = 0.0
         self._steps = STEPS_A_YEAR
         self._initial = factors
         self._factors = list(factors)
         self.even = table is None
+        self.driven = bool(factors)
         self.rising = rate >= 0 and (table is None or bool((table[1:] >= table[: len(table) - 1]).all()))
         self.following = following
         self.scale = 1.0
@@ -58,7 +58,7 @@ class Inflow:
 
     def between(self, start: float, stop: float) -> float:
         if self.even:
-            return self.scale * self._rate * (stop - start)
+            return self.scale * self.rate * (stop - start)
         before = self._so_far if start == self._time and start else self._received(start)
         self._time, self._so_far = stop, self._received(stop)
         return self.scale * (self._so_far - before)
@@ -94,11 +94,25 @@ class Feeler(Tally):
         self._sign = sign
         self._is_interest = is_interest
         self._drives = drives
+        self._live = self._walk.live
+        self._classical_until = self._walk.rises_until if not (is_interest or drives) else 0.0
 
     def add(self, time: float, amount: float) -> None:
+        if not (self._live.time < time < self._classical_until and time < self._live.next_stop):
+            self._add_in_general(time, amount)
+            return
+        # With no interest and no barrier, only a new low can bring ruin or a need for more capital.
+        if self._live.level < self._live.minimum:
+            self._walk.close_instant(self._live)
+        self._live.level += self._walk.income(self._live.time, time)
+        self._live.level += self._sign * amount
+        self._live.time = time
+        self._walk.stale = True
+
+    def _add_in_general(self, time: float, amount: float) -> int:
         walk = self._walk
         if time >= walk.until:
-            return
+            return 0
         walk.advance(walk.live, time)
         walk.stale = True
         walk.live.level += self._sign * amount
@@ -109,6 +123,7 @@ class Feeler(Tally):
         if self._drives:
             for inflow, slot, factor in self._drives:
                 inflow.drive(slot, amount if factor is None else factor(amount))
+        return 0
 
 
 class Walk(Tally):
@@ -139,16 +154,20 @@ class Walk(Tally):
         self._forces = array("d", forces + [0.0])
         self._simulated = math.isnan(forces[0])
         self._marks = array("d", marks)
-        self._marks_passed = [0, *accumulate(marks, max)]
+        self._marks_passed = array("d", [0, *accumulate(marks, max)])
         self._path = array("d", [capital]) * (1 + max(marks))
         self._steps = STEPS_A_YEAR
         self._inflows = inflows
         self._even = True
-        self._only_rises = not any(forces) and barrier == NEVER
+        self._steady, self._steady_rate = True, 0.0
+        only_rises = not any(forces) and barrier == NEVER
         while inflows is not None:
             self._even = self._even and inflows.even
-            self._only_rises = self._only_rises and inflows.rising
+            self._steady = self._steady and inflows.even and not inflows.driven
+            self._steady_rate += inflows.rate
+            only_rises = only_rises and inflows.rising
             inflows = inflows.following
+        self.rises_until = min(horizon, self.until) if only_rises else 0.0  # between events, as in the classical model
         self.live, self._ahead = Position(), Position()
         self.stale = True
         self.route: Callable[[Kind], Tally | None] | None = None
@@ -173,20 +192,22 @@ class Walk(Tally):
             inflow = inflow.following
 
     def value(self, cell: int) -> float:
-        return self.value_at(cell, self.until)
+        return self._read(cell, self.until)
 
     def value_at(self, cell: int, now: float) -> float:
+        return self._read(cell, min(now, self.until))
+
+    def _read(self, cell: int, time: float) -> float:
         """A copy is carried forward, so that reading leaves the walk itself as it is."""
-        at, time = self._ahead, min(now, self.until)
+        at = self._ahead
         if self.stale or at.time != time:
             at.copy(self.live)
-            self._close_instant(at)
+            self.close_instant(at)
             self.advance(at, time)
             self.stale = False
         if cell >= FIRST_MARK:
             mark = cell - FIRST_MARK
-            reached = self._marks_passed[at.span]
-            return self._path[mark] if mark <= reached else UNKNOWN
+            return self._path[mark] if mark <= self._marks_passed[at.span] else UNKNOWN
         if cell < 2:
             return at.minimum if cell else at.level
         return at.ruin if cell == 2 else at.needed if cell == 3 else at.dividends
@@ -194,17 +215,9 @@ class Walk(Tally):
     def advance(self, at: Position, time: float) -> int:
         if time <= at.time:
             return 0
-        if self._only_rises and time < at.next_stop and at.time < self._horizon:  # the classical case, for speed
-            self._close_instant(at)
-            at.level += self._income(at.time, time)
-            at.time = time
-            return 0
-        return self._advance_by_stops(at, time)
-
-    def _advance_by_stops(self, at: Position, time: float) -> int:
         if math.isnan(at.force):
             refuse(self._owner, "its interest path", "have a rate from time zero", f"none before {time:g}")
-        self._close_instant(at)
+        self.close_instant(at)
         while at.next_stop <= time:
             self._drift(at, at.next_stop)
             mark = int(self._marks[at.span])
@@ -218,7 +231,7 @@ class Walk(Tally):
             self._drift(at, time)
         return 0
 
-    def _close_instant(self, at: Position) -> int:
+    def close_instant(self, at: Position) -> int:
         """Surplus is judged once an instant is over, so that a loss and its recovery are netted first."""
         at.minimum = min(at.minimum, at.level)
         at.needed = max(at.needed, self._capital - at.level * at.discount)
@@ -231,6 +244,13 @@ class Walk(Tally):
         return 0
 
     def _drift(self, at: Position, stop: float) -> int:
+        if stop <= self.rises_until:
+            at.level += self.income(at.time, stop)
+            at.time = stop
+            return 0
+        return self._drift_in_general(at, stop)
+
+    def _drift_in_general(self, at: Position, stop: float) -> int:
         if at.time >= self._horizon:
             return self._flow(at, stop, 0.0)
         rising = not at.force
@@ -239,16 +259,19 @@ class Walk(Tally):
             rising = inflow.rising
             inflow = inflow.following
         if rising or self._even:  # then how the premium is spread within the stretch changes nothing
-            return self._flow(at, stop, self._income(at.time, stop))
+            return self._flow(at, stop, self.income(at.time, stop))
         step = math.floor(at.time * self._steps)
         while at.time < stop:
             step += 1
             end = min(step / self._steps, stop)
             if end > at.time:
-                self._flow(at, end, self._income(at.time, end))
+                self._flow(at, end, self.income(at.time, end))
         return 0
 
-    def _income(self, start: float, stop: float) -> float:
+    def income(self, start: float, stop: float) -> float:
+        return self._steady_rate * (stop - start) if self._steady else self._varying_income(start, stop)
+
+    def _varying_income(self, start: float, stop: float) -> float:
         income = 0.0
         inflow = self._inflows
         while inflow is not None:
