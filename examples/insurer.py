@@ -7,7 +7,7 @@ the property book. A programme protects it, and management writes less liability
     timeline simulate examples/insurer.py -n 20000 --seed 1 -o insurer.html
 """
 
-from contracts import CatCover, Commission, ExcessOfLoss, IndexClause, QuotaShare, tower
+from contracts import CatCover, Commission, ExcessOfLoss, IndexClause, Instalments, QuotaShare, tower
 from generators import (
     BulkLosses,
     Catastrophes,
@@ -71,6 +71,8 @@ business = [
     ),
 ]
 
+# Ceded premium counts when it is paid. Paid in the middle of each quarter, it keeps step with the earned premium.
+instalments = Instalments([0.125, 0.375, 0.625, 0.875])
 programme = [
     ExcessOfLoss(
         "motor xs",
@@ -78,7 +80,7 @@ programme = [
         limit=18 * M,
         retention=2 * M,
         premium=1.3 * M,
-        clauses=[IndexClause("prices")],
+        clauses=[IndexClause("prices"), instalments],
     ),
     tower(
         "cat",
@@ -88,6 +90,7 @@ programme = [
         limits=[20 * M, 120 * M],
         premiums=[2.8 * M, 3.2 * M],
         reinstatements=[1.0],
+        clauses=[instalments],
     ),
     ExcessOfLoss(
         "liability xs",
@@ -97,6 +100,7 @@ programme = [
         aggregate_retention=1 * M,
         premium=0.8 * M,
         reinstatements=[1.0, 1.0],
+        clauses=[instalments],
     ),
     QuotaShare("liability qs", covers=liability, share=0.3, inuring="liability xs", clauses=[Commission(0.25)]),
 ]
@@ -130,11 +134,12 @@ reports = {
     "lowest surplus": surplus.minimum,
     "ruined": surplus.ruined,
     "surplus": surplus.path("year"),
+    "layers": LayerTotals(),
 }
 
 if __name__ == "__main__":
     # Enough for a first look. Ruin and the 1-in-200 need the longer run at the top of this file.
-    results = model.simulate(200, reports | {"layers": LayerTotals()}, seed=1)
+    results = model.simulate(200, reports, seed=1)
     print(return_periods(results, ["gross", "net"], periods=[10, 100]), end="\n\n")
     print(risk_measures(results, "lowest surplus", levels=[0.9, 0.95], tail="lower"), end="\n\n")
     write_page(results, "insurer.html", title="A three-line insurer, 2027 to 2031", rank_by="lowest surplus")

@@ -19,7 +19,9 @@ UNKNOWN = -1  # a tally is not told its seed or realization
 
 @frozen(init=False, repr=False)
 class FromHistory(Splittable):
-    """`function(history)`, a number. The history holds every event, or those of `code`, `source` and `tags`.
+    """A report from your own `function(history)`, which gives a number.
+
+    The history holds every event, or those of `code`, `source` and `tags`.
 
     With `by`, the function is called on each cell's events.
     """

@@ -105,7 +105,7 @@ def linear_terms(report: Report | float) -> dict[Measure | None, float] | None:
 
 
 def split(report: Report, by: By) -> Report:
-    """Any report split, as if each of its terms had been given this `by`."""
+    """Any report split by period, tag or source, as if each of its terms had been given this `by`."""
     measures = require_report("split", "report", report).measures()
     for measure in measures:
         if not isinstance(measure, Splittable):

@@ -1,7 +1,7 @@
 """What each contract pays and is paid: the raw material of a pricing sheet."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, ClassVar
 
 from attrs import frozen
 
@@ -32,7 +32,10 @@ class LayerTotals(Measure):
     """The recoveries and premiums of some contracts, by default all, for `pricing_sheet`.
 
     Its cells are (contract, code, year): recoveries by contract year from 1, and premiums for the whole term as 0.
+    A summary leaves them out.
     """
+
+    summarized: ClassVar[bool] = False
 
     selection: Select
 

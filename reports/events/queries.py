@@ -112,6 +112,14 @@ class Query(Splittable):
     def subject(self) -> Select:
         return self.selection
 
+    def within(self, window: tuple[float, float], model: Model) -> Self | None:
+        """The same query on only those of its events that are in a window; None if there can be none."""
+        opens, closes = resolve_window(self.between, model.calendar, self)
+        opens, closes = max(opens, window[0]), min(closes, window[1])
+        other = copy.copy(self)
+        object.__setattr__(other, "between", (opens, closes))
+        return other if opens < closes else None
+
     def selections(self) -> tuple[Select, ...]:
         return (self.selection, *([self.less] if self.less else []), *self.discount.selections())
 
@@ -119,7 +127,7 @@ class Query(Splittable):
         return min(entry.tail_index for entry in model.catalogue.matching(self.selection))
 
     def tally(self, model: Model) -> Tally:
-        in_lots = self._needs_lots(model)
+        in_lots = self.needs_lots(model)
         force = self.discount.flat_force
         if not (self.by or in_lots or force is None) and self.occurred == self.reported == ALWAYS:
             if self._lean is tallies.Sum and self.between == ALWAYS and not force:
@@ -150,7 +158,7 @@ class Query(Splittable):
         ledger.route = route
         return ledger  # type: ignore[no-any-return]
 
-    def _needs_lots(self, model: Model) -> bool:
+    def needs_lots(self, model: Model) -> bool:
         """Not where every event is a claim of its own, which spares making the events."""
         if self.per == "event":
             return False
@@ -179,7 +187,7 @@ class Query(Splittable):
 
 
 class Total(Query):
-    """The sum of the amounts."""
+    """The sum of the amounts of the selected events."""
 
     _lean = tallies.Sum
     _entry = tallies.Entry

@@ -81,8 +81,15 @@ class Review(Component):
         windows = self._windows(port.model)
         edges = tuple(sorted({0.0, *(edge for window in windows for edge in window)}))
         places = {edge: at for at, edge in enumerate(edges, 1)}  # the first cell is for earlier times
-        split = {each: each.also_by((Spans(edges),)) for each in self.report.measures() if isinstance(each, Query)}
-        postings = [(end, _Within(self.report, split, range(places[start], places[end]))) for start, end in windows]
+        queries = [each for each in self.report.measures() if isinstance(each, Query)]
+        # A claim paid in parts belongs to every window that holds a part, so its windows cannot be cells of one split.
+        in_lots = [each for each in queries if each.needs_lots(port.model)]
+        split = {each: each.also_by((Spans(edges),)) for each in queries if each not in in_lots}
+        postings = []
+        for start, end in windows:
+            window = (-math.inf if self.over is None else start, end)
+            narrowed = {each: each.within(window, port.model) for each in in_lots}
+            postings.append((end, _Within(self.report, split, range(places[start], places[end]), narrowed)))
         return (_Periodic(self, postings) if self.on is None else _Triggered(self)).running(port)
 
     def _windows(self, model: Model) -> list[tuple[float, float]]:
@@ -115,11 +122,15 @@ class Review(Component):
 
 @frozen(eq=False)
 class _Within(Report):
-    """A report on some adjacent cells of its queries, which are split at every edge of every window."""
+    """A report on some adjacent cells of its queries, which are split at every edge of every window.
+
+    Those that cannot be split so are `narrowed` to this one window; to None if none of it is theirs.
+    """
 
     report: Report
     split: Mapping[Any, Query]
     span: range
+    narrowed: Mapping[Any, Query | None]
 
     def measures(self) -> tuple[Measure, ...]:
         return self.report.measures()
@@ -132,6 +143,9 @@ class _Within(Report):
         return float(self.combine(values)[0, 0])
 
     def _row(self, measure: Measure, tally_of: Callable[[Measure], Tally], now: float) -> list[float]:
+        if measure in self.narrowed:
+            query = self.narrowed[measure]
+            return [0.0 if query is None else tally_of(query).value(0)]
         if measure not in self.split:
             tally = tally_of(measure)
             return [tally.value_at(cell, now) for cell in range(tally.width)]

@@ -17,6 +17,7 @@ from timeline.terms.calendar import MONTHS_IN, Moment, add_months
 if TYPE_CHECKING:
     import pandas as pd
 
+OWNER = "development_triangle"
 NOMINAL_START = datetime(2001, 1, 1)
 KEYS = ("origin", "valuation", "age")
 USUAL_REPORTS = {
@@ -27,7 +28,7 @@ USUAL_REPORTS = {
 }
 
 
-def triangle(
+def development_triangle(
     history: History,
     reports: Mapping[str, Report] | None = None,
     *,
@@ -36,7 +37,7 @@ def triangle(
     at: Moment | None = None,
     cumulative: bool = True,
 ) -> "pd.DataFrame":
-    """A row for each origin period and valuation, with a column for each report.
+    """The triangles of one history: a row for each origin period and valuation, and a column for each report.
 
     `origin` is the first day of a period, `valuation` the last day of one, and `age` the months between. A model
     with no start date is taken to start on 1 January 2001.
@@ -48,18 +49,18 @@ def triangle(
     import pandas as pd
 
     if not isinstance(history, History):
-        refuse("triangle", "history", "be a History, such as results.replay(0)", history)
+        refuse(OWNER, "history", "be a History, such as results.replay(0)", history)
     if not isinstance(every, str) or every not in MONTHS_IN:
-        refuse("triangle", "every", "be 'year', 'quarter' or 'month'", every)
+        refuse(OWNER, "every", "be 'year', 'quarter' or 'month'", every)
     if basis not in ("accident", "report", "policy"):
-        refuse("triangle", "basis", "be 'accident', 'report' or 'policy'", basis)
+        refuse(OWNER, "basis", "be 'accident', 'report' or 'policy'", basis)
     reports = USUAL_REPORTS if reports is None else reports
     if not isinstance(reports, Mapping) or not reports or set(reports) & set(KEYS):
-        refuse("triangle", "reports", f"map names other than {', '.join(KEYS)} to reports", reports)
+        refuse(OWNER, "reports", f"map names other than {', '.join(KEYS)} to reports", reports)
     model = history.model
-    end = model.horizon if at is None else model.calendar.time(at, "triangle", "at")
+    end = model.horizon if at is None else model.calendar.time(at, OWNER, "at")
     if end <= 0 or Periods(every, until=end).edges(model)[-1] != end:
-        refuse("triangle", "at (by default the horizon)", f"be the end of a {every}", end if at is None else at)
+        refuse(OWNER, "at (by default the horizon)", f"be the end of a {every}", end if at is None else at)
     first = _first_year(history, basis)
     origins = Periods(every, basis, first=first, until=end if basis == "report" else min(end, model.horizon))
     valuations = Periods(every, first=first, until=end)
@@ -67,7 +68,7 @@ def triangle(
 
     def developed(measure: Measure) -> Array:
         if not isinstance(measure, Total | Count) or measure.by:
-            refuse("triangle", "reports", "be made of totals and counts that are not split", measure)
+            refuse(OWNER, "reports", "be made of totals and counts that are not split", measure)
         cells = measure.also_by((origins, valuations)).evaluate(history).to_numpy().reshape(-1, columns + 1)
         square = cells[int(origins.has_earlier(model)) :][:rows, :columns]
         return square.cumsum(axis=1) if cumulative else square  # type: ignore[no-any-return]
@@ -83,7 +84,7 @@ def triangle(
         }
     )
     for name, report in reports.items():
-        measures = require_report("triangle", f"reports[{name!r}]", report).measures()
+        measures = require_report(OWNER, f"reports[{name!r}]", report).measures()
         frame[name] = report.combine({measure: developed(measure) for measure in measures})[origin, valuation]
     return frame
 

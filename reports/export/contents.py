@@ -3,15 +3,18 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
+import attrs
+
 from reports.events.layers import LayerTotals
 from reports.statistics.exceedance import return_periods
 from reports.statistics.pricing import pricing_sheet
-from timeline import ModelError, Results
+from timeline import ModelError, Results, Select
+from timeline.run.terms_text import terms_of, written
 from timeline.storage.description import Description, fingerprint
 from timeline.storage.differences import in_words
 
 _TABLES = ("ClaimsListing", "EventLossTable", "YearLossTable")
-_LAYER_TERMS: tuple[str, ...] = (
+_LAYER_TERMS = (
     "covers",
     "limit",
     "retention",
@@ -19,8 +22,9 @@ _LAYER_TERMS: tuple[str, ...] = (
     "aggregate_limit",
     "share",
     "premium",
+    "reinstatements",
+    "inuring",
 )
-_LAYER_TERMS += ("reinstatements", "inuring")
 
 
 class Section(Protocol):
@@ -58,7 +62,7 @@ def add_layers(sheet: Section, results: Results, priced: list[str]) -> None:
         if any(values := [_layer_term(terms, term) for terms in layers.values()]):
             rows.append([term.replace("_", " "), *values])
     sheet.table(["terms", *layers], rows, exact=True)
-    notes = ["Every term of each contract is under Assumptions."]
+    notes = ["The other terms of each contract are under Assumptions."]
     if results.model is None:
         notes.append("No figures: the results were loaded without their model, which pricing needs.")
     else:
@@ -99,9 +103,23 @@ def _value(described: Any) -> Any:
     return "unlimited" if described == "inf" else described
 
 
+def _without_defaults(described: Any, term: Any) -> Any:
+    """The description of a term, less those of its own terms that are at their defaults."""
+    if isinstance(described, list) and isinstance(term, list | tuple) and len(described) == len(term):
+        return [_without_defaults(*pair) for pair in zip(described, term, strict=True)]
+    if isinstance(term, Select) and term.sources and written(term) == repr(term.sources[0]):
+        return term.sources[0]  # a level, which was given by its name
+    if not isinstance(described, dict) or not attrs.has(type(term)) or described.get("@") in ("Select", *_TABLES):
+        return described
+    given = terms_of(term)
+    left_out = {each.alias for each in attrs.fields(type(term)) if each.init and each.repr} - {*given, "name"}
+    terms = {key.removeprefix("_"): value for key, value in described.items()}
+    return {key: _without_defaults(value, given.get(key)) for key, value in terms.items() if key not in left_out}
+
+
 def _terms(described: Description, component: object) -> Iterator[tuple[str, Any]]:
     own = {key: value for key, value in described.get("class", {}).items() if "@code" not in str(value)}
-    for term, value in (own | described).items():
+    for term, value in (own | _without_defaults(described, component)).items():
         if term == "tags" and isinstance(value, list) and all(isinstance(pair, list) for pair in value):
             value = [f"{pair[0]}: {pair[-1]}" for pair in value]
         elif isinstance(value, dict) and value.get("@") in _TABLES:
@@ -125,3 +143,5 @@ def add_assumptions(sheet: Section, results: Results) -> None:
     for part, entries in (("reports", reports), ("run", run)):
         rows += [("" if at else part, *entry) for at, entry in enumerate(entries.items())]
     sheet.table(["part", "term", "value"], rows, labels=3)
+    if results.model is not None:
+        sheet.notes(["A term that is not listed is at its default."])

@@ -119,7 +119,7 @@ def _or_say_why(section: Section, missing: str) -> Iterator[None]:
 
 def _summary(results: Results) -> Section:
     section, table = Section("Summary"), results.summary().rename(columns={"se": "mean se"})
-    owners = np.array([name for _, name, _ in results.samples()], dtype=object)
+    owners = table.index.map({label: name for label, name, _ in results.samples()}).to_numpy()
     split = [name for name, column in results.columns.items() if column.cells is not None]
     if (plain := ~np.isin(owners, split)).any():
         section.frame(table[plain].rename_axis("report"))
@@ -135,7 +135,7 @@ def _summary(results: Results) -> Section:
             with _or_say_why(section, f"statement of {name!r}"):
                 statement = mean_statement(results, name)
                 section.frame(statement, fold=f"{name}: the mean statement")
-        if statement is None and (name not in roles.of_kind(results, "LayerTotals") or results.model is None):
+        if statement is None and name in owners and name not in roles.of_kind(results, "LayerTotals"):
             parts = table[owners == name].rename_axis("report")
             is_open = len(parts) <= MOST_OPEN_ROWS and name in roles.gross_and_net(results)
             section.frame(parts, fold="" if is_open else f"{name}, part by part")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -139,14 +140,16 @@ def plot_surplus(
     """The quantile lines of a `Surplus(...).path()`. Each joins one quantile at each time, and is no one path."""
     batch = Batch("plot_surplus", results, 0.95)
     column = results.columns[batch.name(name)]
-    if not column.cells or not all(map(is_number, column.cells)):
+    start = (results.description or {}).get("start")
+    if not column.cells or not (all(map(is_number, column.cells)) or (start and ".path(" in column.description)):
         refuse(batch.owner, "the report", "be a path, such as Surplus(...).path('month')", column.description)
     table: Any = quantile_lines(results, name, levels)["quantile"]
     lines = table[~table.index.duplicated()].unstack().dropna(axis=1, how="all")
     if lines.empty:
         refuse(batch.owner, "the results", "hold enough realizations to show one of the levels", len(results))
     ax = canvas.axes(batch.owner, ax)
-    times, shown = lines.index.to_numpy(float), sorted(lines.columns, reverse=True)
+    calendar = Calendar(datetime.fromisoformat(start) if start else None)
+    times, shown = [calendar.time(cell) for cell in lines.index], sorted(lines.columns, reverse=True)
     for upper, lower in zip(shown[: len(shown) // 2], reversed(shown), strict=False):
         ax.fill_between(times, lines[lower], lines[upper], color=colour(0), alpha=0.09, linewidth=0)
     for level in shown:
@@ -157,7 +160,7 @@ def plot_surplus(
         ax.plot(times, lines[level], color=shade, linewidth=width, linestyle=dashes, label=label)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.set_xlim(times[0], times[-1])
-    canvas.as_time(ax, Calendar() if results.model is None else results.model.calendar, times[-1])
+    canvas.as_time(ax, calendar, times[-1])
     canvas.as_amounts(ax.yaxis)
     ax.set_ylabel("Surplus")
     canvas.heading(ax, f"Quantiles of {literal(name)}", f"{_run(results)}; ruin is surplus below zero")

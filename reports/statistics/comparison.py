@@ -1,6 +1,7 @@
 """Programmes side by side on the same losses, and the parts that make up a tail."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,9 @@ from timeline.report import Array
 
 if TYPE_CHECKING:
     import pandas as pd
+
+RESAMPLES = 400
+_NOT_PARTS = re.compile(r"\b(IncomeStatement|LayerTotals|Surplus|Largest)\(")  # subtotals, stocks and maxima
 
 
 def _paired(batches: Mapping[str, Batch]) -> None:
@@ -46,7 +50,9 @@ def compare(
     first = next(iter(batches.values()))
     first.notes.append(f"Each change is from {next(iter(batches))!r}; its se and interval are paired.")
     checked = several(strictly_inside, "compare", "levels", levels)
-    rows, baseline = [], dict[str, Estimate]()
+    rows = []
+    quantiles = {f"VaR {percent(p)}": p for p in checked}
+    baseline: dict[str, Estimate] = {}
     for label, batch in batches.items():
         batch.notes = first.notes
         draws = batch.one(given[label][1])  # type: ignore[arg-type]
@@ -55,9 +61,14 @@ def compare(
             for p in checked
             for statistic in ("VaR", "TVaR")
         }
-        baseline = baseline or estimates
+        turned = draws if tail == "upper" else draws.of(-draws.values)
+        if not baseline:
+            baseline, turned_first = estimates, turned
         for statistic, estimate in estimates.items():
             change = _change(draws, estimate, baseline[statistic])
+            if statistic in quantiles and math.isfinite(estimate.error + baseline[statistic].error):
+                error = _paired_var_error(turned, turned_first, quantiles[statistic])
+                change = Estimate(change.value, error, *(change.value + side * draws.reach * error for side in (-1, 1)))
             rows.append(((statistic, label), [estimate.value, estimate.error, *change.row()]))
     rows.sort(key=lambda row: list(baseline).index(row[0][0]))
     return first.table(rows, ["statistic", "programme"], ["value", "se", "change", "paired se", "low", "high"])
@@ -69,10 +80,43 @@ def _change(draws: Draws, estimate: Estimate, baseline: Estimate) -> Estimate:
     return draws.around(estimate.value - baseline.value, estimate.influence - baseline.influence)
 
 
+def _paired_var_error(new: Draws, old: Draws, p: float) -> float:
+    """By the Bayesian bootstrap. Influence functions would miss that each VaR is the value of one realization, which
+    is most of the error between programmes that are much alike.
+    """
+    if np.array_equal(new.values, old.values):
+        return 0.0
+    # Realizations that are alike once clipped are resampled as one class, which leaves few whatever the batch's size.
+    pairs, classes = np.unique(new.around_var(p) + 1j * old.around_var(p), return_inverse=True)
+    weights = np.ones(len(classes)) if new.sample.weights is None else new.sample.weights
+    rng = np.random.default_rng(0)
+    if new.groups is None:
+        total, squares = np.bincount(classes, weights), np.bincount(classes, weights**2)
+        scale = np.divide(squares, total, out=np.ones(len(total)), where=squares > 0)
+        resamples = (rng.gamma(total / scale, scale) for _ in range(RESAMPLES))
+    else:
+        by_group = np.zeros((len(pairs), new.groups.max() + 1))
+        np.add.at(by_group, (classes, new.groups), weights)
+        resamples = (by_group @ rng.exponential(size=by_group.shape[1]) for _ in range(RESAMPLES))
+    orders = [(values, np.argsort(values)) for values in (pairs.real, pairs.imag)]
+
+    def var(values: Array, order: Any, resample: Array) -> float:
+        cumulative = np.cumsum(resample[order])
+        return float(values[order[np.searchsorted(cumulative, p * cumulative[-1])]])
+
+    changes = np.array([var(*orders[0], each) - var(*orders[1], each) for each in resamples])
+    return float(np.std(changes - changes[0], ddof=1))
+
+
 def _signed_parts(batch: Batch, parts: Any) -> list[tuple[Draws, Array]]:
     signs = dict(parts) if isinstance(parts, Mapping) else dict.fromkeys(batch.keys(parts), 1.0)
     if parts is None or not signs:
         refuse(batch.owner, "parts", "name the reports that make up the total", parts)
+    for key in signs:
+        column = batch.results.columns[batch.name(key)]
+        if isinstance(key, str) and column.cells and _NOT_PARTS.search(column.description):
+            hint = f" (name the cells that do, as {(key, column.cells[0])!r})"
+            refuse(batch.owner, "a split report", "have cells that add up to a whole", column.description, hint)
     return [
         (draws, finite.check(batch.owner, f"parts[{key!r}]", sign) * draws.values)
         for key, sign in signs.items()

@@ -35,11 +35,11 @@ def round_limits(owner: str, draws: Draws, width: float | None = None) -> list[f
     return [limit for before, limit in pairwise([-math.inf, *limits]) if limit >= least and before < most]
 
 
-def distribution(
+def distribution_function(
     results: Results, name: Key, at: float | Iterable[float] | None = None, *, confidence: float = 0.95
 ) -> "pd.DataFrame":
-    """The distribution function: the probability that a report is at most each value in `at`."""
-    batch = Batch("distribution", results, confidence)
+    """The probability that a report is at most each value in `at`."""
+    batch = Batch("distribution_function", results, confidence)
     draws = batch.one(name)
     points = round_limits(batch.owner, draws) if at is None else several(finite, batch.owner, "at", at)
     rows = [(x, draws.share(draws.values <= x).row()) for x in points]
@@ -49,9 +49,10 @@ def distribution(
 def frequency_table(
     results: Results, name: Key, limits: Iterable[float] | None = None, *, width: float | None = None
 ) -> "pd.DataFrame":
-    """Guiahi's table. A class runs from above the last upper limit to its own, inclusive.
+    """Guiahi's table of the share of realizations in each class of a report's values.
 
-    Give the upper `limits` or a class `width`. Values above the last limit get a class of their own.
+    A class runs from above the last upper limit to its own, inclusive. Give the upper `limits` or a class `width`.
+    Values above the last limit get a class of their own.
     """
     batch = Batch("frequency_table", results, 0.95)
     batch.notes[0] = f"{len(results):,} realizations, seed {results.seed}; se is a standard error."

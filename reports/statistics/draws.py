@@ -1,6 +1,6 @@
 """The values of one report over a batch, and estimates from them with their sampling errors.
 
-Every error is the standard error of the mean of an influence function. One mechanism thus covers weights,
+Errors come from the standard error of the mean of an influence function. One mechanism thus covers weights,
 quasi-random replicates, the dependent years of a long realization, and the difference between two batches.
 """
 
@@ -11,7 +11,7 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from reports.events.splits import EARLIER, LATER, UNTAGGED
 from timeline import Results
@@ -29,6 +29,7 @@ Key: TypeAlias = str | tuple[str, Hashable]
 strictly_inside = Rule("be above 0 and below 1", lambda p: 0 < p < 1)
 
 FEW_IN_TAIL = 100
+FEWEST_TELLING = 30  # a smaller number of values that differ from the rest says little of their spread
 SPARE_CELLS = frozenset({EARLIER, LATER, UNTAGGED})
 
 
@@ -111,8 +112,14 @@ class Draws:
         return Sample(by_realization, self.weights, self.groups).standard_error
 
     def around(self, value: float, influence: Array) -> Estimate:
+        """A normal interval, lengthened by the Cornish-Fisher term on the side to which the influence is skewed.
+
+        A sample that lacks the rare large values has both a low estimate and a low error, and needs that room.
+        """
         error = self.error(influence)
-        return Estimate(value, error, value - self.reach * error, value + self.reach * error, influence)
+        stretch = self._skewness(influence) * (2 * self._normal_reach**2 + 1) / 6 if error > 0 else 0.0
+        low, high = value - (self.reach - min(stretch, 0)) * error, value + (self.reach + max(stretch, 0)) * error
+        return Estimate(value, error, low, high, influence)
 
     def mean(self) -> Estimate:
         return self.around(self.sample.mean, self.values) if self.has_mean() else Estimate()
@@ -120,6 +127,10 @@ class Draws:
     def sd(self) -> Estimate:
         if not self.has_mean() or self.tail_index <= 2:
             return Estimate()
+        if self.tail_index <= 4:
+            self.notes.append(
+                f"{self.label!r} has no finite fourth moment, so the error of its sd understates the doubt."
+            )
         sd = self.sample.sd
         return self.around(sd, (self.values - self.sample.mean) ** 2 / (2 * sd) if sd else np.zeros(len(self.values)))
 
@@ -137,14 +148,15 @@ class Draws:
         if not self.resolves(p):
             return Estimate()
         value = self.sample.var(p)
-        above = (self.values > value).astype(float)
-        noise = self.error(above)
-        low, high = self._between_ranks(p, self._effective_size(self.average(above), noise))
+        # At an atom, the probability on either side of it may be the less well known.
+        sides = [(self.values > value).astype(float), (self.values >= value).astype(float)]
+        size = min(self._effective_size(self.average(side), self.error(side)) for side in sides)
+        low, high = self._between_ranks(p, size)
         error = (high - low) / (2 * self.reach)
         if not math.isfinite(error):
             self.notes.append("An infinite bound: there are too few realizations beyond that level to set one.")
             return Estimate(value, math.nan, low, high)
-        return Estimate(value, error, low, high, above * (error / noise) if noise else np.zeros(len(above)))
+        return Estimate(value, error, low, high)
 
     def tvar(self, p: float) -> Estimate:
         if not self.resolves(p) or not self.has_mean():
@@ -152,7 +164,16 @@ class Draws:
         if self.sample.size * (1 - p) < FEW_IN_TAIL - 1e-6:
             self.notes.append(f"A TVaR that rests on under {FEW_IN_TAIL} values has an error that is itself rough.")
         excess = np.maximum(self.values - self.sample.var(p), 0)
-        return self.around(self.sample.tvar(p), excess / (1 - p))
+        estimate = self.around(self.sample.tvar(p), excess / (1 - p))
+        if estimate.error:
+            return estimate
+        # The whole tail is at one value, such as a limit, whose true probability may yet be less than the tail's.
+        if np.ptp(self.values):
+            self.notes.append(f"The worst {percent(1 - p)} of {self.label!r} are all equal; anything worse is unseen.")
+        fewest = self.share(self.values >= estimate.value).low
+        shortfall = max(1 - fewest / (1 - p), 0.0)
+        low = estimate.value - shortfall * (estimate.value - self._quantile(max(p - (1 - p - fewest), 0.0)))
+        return evolve(estimate, error=(estimate.value - low) / self.reach, low=low) if shortfall else estimate
 
     def resolves(self, p: float) -> bool:
         thinner = max(p, 1 - p) if p else 0.0
@@ -178,6 +199,20 @@ class Draws:
     def _normal_reach(self) -> float:
         return NormalDist().inv_cdf((1 + self.confidence) / 2)
 
+    def _skewness(self, influence: Array) -> float:
+        """That of the estimate, from the parts of it that are independent."""
+        parts = np.reshape(influence, self.rows.shape).mean(axis=1) - self.average(influence)
+        parts = parts if self.weights is None else parts * self.weights
+        parts = parts if self.groups is None else np.bincount(self.groups, parts)
+        parts = parts / (np.abs(parts).max() or 1.0)
+        squares = parts * parts
+        return float((squares * parts).sum() / (squares.sum() or 1.0) ** 1.5)
+
+    def around_var(self, p: float) -> Array:
+        """The values, clipped to a range so wide that no resample would have its VaR outside it."""
+        noise = max(self.error(self.values > self.sample.var(p)), math.sqrt(p * (1 - p) / len(self.rows)))
+        return np.clip(self.values, self._quantile(max(p - 6 * noise, 0.0)), self._quantile(p + 6 * noise))
+
     def _effective_size(self, p: float, error: float) -> float:
         """How many independent, equally likely values would show the probability `p` with this error."""
         if self.weights is None and self.groups is None and self.rows.shape[1] == 1:
@@ -199,7 +234,7 @@ class Draws:
         )
 
     def _quantile(self, p: float) -> float:
-        if self.sample.resolves(p):
+        if p < 1 and self.sample.resolves(p):
             return self.sample.var(p)
         return float((self.values if self.sample.weights is None else self.values[self.sample.weights > 0]).max())
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reports.statistics.draws import Batch, Draws, Estimate, Key, in_tail, percent, strictly_inside
+from reports.statistics.draws import FEWEST_TELLING, Batch, Draws, Estimate, Key, in_tail, percent, strictly_inside
 from timeline import Model, ModelWarning, Report, Results
 from timeline.guards import positive, positive_whole, refuse
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FIRST_RUN = 1000
-FEWEST_TELLING = 30  # a smaller number of values that differ from the rest says little of their spread
 
 
 def _statistic(owner: str, statistic: str, level: float | None, tail: str) -> Callable[[Draws], Estimate]:

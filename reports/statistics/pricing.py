@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reports.events.layers import LayerTotals, contract_years
-from reports.statistics.draws import Batch, Draws, Estimate
+from reports.statistics.draws import FEWEST_TELLING, Batch, Draws, Estimate
 from timeline import Model, Results, codes
 from timeline.guards import refuse
 from timeline.report import Array
@@ -65,7 +65,6 @@ class _Layer:
         share = terms.share if limits else 1.0
         self._annual_limit = share * min(terms.annual_limit, limits.term_limit) if limits and share else math.inf
         self._limit = min(share * limits.limit, self._annual_limit) if limits and share else math.inf
-        self._deposit = terms.premium if limits else 0.0
         self._amounts = amounts
         paid, expenses = amounts[codes.CEDED_PAID_LOSS], amounts[codes.CEDED_PAID_EXPENSE]
         cost = paid + expenses if expenses.size else paid
@@ -74,6 +73,8 @@ class _Layer:
         entries = model.catalogue.matching(LayerTotals(name).selection)
         self._loss = batch.draws(name, cost, min(entry.tail_index for entry in entries))
         self._years = cost.shape[1]
+        if (hits := int(cost.any(axis=1).sum())) < min(FEWEST_TELLING, len(cost)):
+            batch.notes.append(f"{name!r} pays in only {hits} realizations, so its errors understate the doubt.")
         grid, end = contract_years(model, name)
         if grid[self._years] > end:
             batch.notes.append(f"The last year of {name!r} is cut short, and counts as one all the same.")
@@ -122,7 +123,7 @@ class _Layer:
         if not loss.has_mean():
             return Estimate()
         if premium.sample.mean > 0:
-            unit = np.full(len(loss.values), self._deposit) if self._deposit else premium.values
+            unit = premium.values
             income = premium.values + reinstatement.values
         else:
             unit = np.ones(len(loss.values))

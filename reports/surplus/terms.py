@@ -23,6 +23,8 @@ from timeline.report import Array, Cells, Measure
 from timeline.terms.calendar import Moment, Period, check_moment, check_period
 from timeline.terms.window import ALWAYS
 
+_CLOSING = FIGURES.index("closing")
+
 
 @frozen(init=False, repr=False)
 class Surplus(Report):
@@ -33,7 +35,8 @@ class Surplus(Report):
     premium: what flows in continuously until the horizon, net of anything that flows out: an amount a year, a
         function giving the total up to a time, `LoadedPremium`, or a list of them.
     flows: the events that move it. 'incurred' or 'paid' takes the net result of that `IncomeStatement`; or give a
-        sum of totals, as `Total("DEP") - Total("DIL") - Total("DIV")`.
+        sum of totals, as `Total("DEP") - Total("DIL") - Total("DIV")`. Ceded premium counts when it is paid, so
+        a year's deposit comes off on its first day unless the contract has `Instalments`.
     interest: an annual effective rate, spot rates by term, or the name of the model's interest path.
     dividends_above: a barrier. Whatever would take the surplus above it is paid out at once.
     until: it is followed up to, but not at, this time: by default the horizon.
@@ -76,6 +79,7 @@ class Surplus(Report):
 
     @property
     def minimum(self) -> Report:
+        """The least surplus at any time."""
         return self._figure("minimum")
 
     @property
@@ -103,7 +107,10 @@ class Surplus(Report):
         return self._figure("dividends")
 
     def path(self, every: Period = "month") -> Report:
-        """The surplus just before time zero and the end of each period. The cells are those times."""
+        """The surplus just before time zero and the end of each period.
+
+        The cells are those times or, for named periods in a model with a start, their dates, as '2028-01-01'.
+        """
         return _Figure(_Course(self, check_period(self, "every", every)), "path")
 
     def measures(self) -> tuple[Measure, ...]:
@@ -111,6 +118,11 @@ class Surplus(Report):
 
     def combine(self, values: Mapping[Measure, Array]) -> Array:
         return self._figure("closing").combine(values)
+
+    def read(self, model: Model, tally_of: Callable[[Measure], Tally], now: float | None = None) -> Any:
+        """Rules read it often, and need no arrays made."""
+        walk = tally_of(_Course(self, None))
+        return walk.value(_CLOSING) if now is None else walk.value_at(_CLOSING, now)
 
     def signed_selections(self) -> list[tuple[Select, float]]:
         if isinstance(self.flows, str):
@@ -228,7 +240,12 @@ class _Figure(Report):
         return cells[:, [FIGURES.index(self.name)]]
 
     def cells(self, model: Model) -> Cells | None:
-        return tuple(self.course.times(model)) if self.name == "path" else None
+        if self.name != "path":
+            return None
+        times = self.course.times(model)
+        if model.start is None or not isinstance(self.course.every, str):
+            return tuple(times)
+        return tuple(shown_moment(model.calendar.date(time)) for time in times)
 
     def tail_index(self, model: Model) -> float:
         return math.inf if self.name in ("ruined", "ruin_time") else self.course.tail_index(model)

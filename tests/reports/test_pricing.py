@@ -7,7 +7,7 @@ from scipy import stats
 from scripted import Book
 from support import sample_size
 
-from contracts import ExcessOfLoss
+from contracts import AdjustablePremium, ExcessOfLoss
 from generators import Discrete, FixedLosses, Losses, Poisson, SinglePareto
 from reports import LayerTotals, Total, pricing_sheet
 from timeline import Model, ModelError
@@ -82,3 +82,16 @@ def test_a_users_own_contract_has_no_figures_that_need_its_terms():
 def test_results_without_layer_totals():
     with pytest.raises(ModelError, match="must name a LayerTotals report"):
         pricing_sheet(Model([FixedLosses("past", [0], [1])]).simulate(2, {"gross": Total("DPL")}))
+
+
+@pytest.mark.parametrize("deposit", [1, 4])
+def test_the_balancing_premium_is_the_adjusted_one_whatever_the_deposit(deposit):
+    terms = {"premium": deposit, "subject_premium": 100, "clauses": [AdjustablePremium(0.05)]}
+    layer = ExcessOfLoss("xs", covers="past", limit=10, retention=0, reinstatements=[1], **terms)
+    sheet = sheet_of([FixedLosses("past", [0.5], [6]), layer])
+    assert list(sheet.loc[["premium", "balancing premium"], "xs"]) == pytest.approx([5, 6 / 1.6])
+
+
+def test_a_layer_that_is_never_hit_is_not_shown_as_certain():
+    sheet = sheet_of([FixedLosses("past", [0.5], [6]), ExcessOfLoss("xs", covers="past", limit=10, retention=10)])
+    assert "'xs' pays in only 0 realizations" in repr(sheet)

@@ -5,7 +5,7 @@ import runpy
 import numpy as np
 import pytest
 from scipy import stats
-from scripted import history_of
+from scripted import Claims, history_of
 from support import PROJECT, assert_mean, sample_size
 
 from contracts import ExcessOfLoss
@@ -80,3 +80,12 @@ def test_cutting_writings_after_a_bad_half_year():
     last_year = np.arange(60)
     cut = stats.poisson.pmf(last_year, 8) @ stats.poisson.sf(np.ceil(0.75 * last_year) - 1, 4)
     assert_mean(free["late"] - ruled["late"], cut * 0.2 * 4)
+
+
+@pytest.mark.parametrize("query", [Count, Largest])
+@pytest.mark.parametrize("over", [None, 1])
+def test_a_review_of_claims_paid_in_parts_agrees_with_between(query, over):
+    claims = Claims([(0.1, 0.1, [(0.5, 1), (1, 8), (1.5, 2)]), (1.2, 1.2, [(1.3, 4)])])
+    history = history_of(claims, Review("review", query("DPL", per="claim"), every="year", over=over), horizon=2)
+    expected = {Count: [1, 2], Largest: [1, 10 if over else 11]}[query]
+    assert [event.amount for event in history.select("RPT")] == expected

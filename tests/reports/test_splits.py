@@ -18,9 +18,9 @@ from reports import (
     Periods,
     Surplus,
     Total,
+    development_triangle,
     mean_statement,
     split,
-    triangle,
 )
 from timeline import Component, ModelError, Select
 
@@ -211,7 +211,7 @@ def test_the_mean_statement_of_a_batch():
 
 
 def test_triangles_of_amounts_and_counts():
-    frame = triangle(HISTORY, at=3)
+    frame = development_triangle(HISTORY, at=3)
     assert list(frame["origin"].dt.year) == [2001, 2001, 2001, 2002, 2002]
     assert list(frame["valuation"].astype(str))[:3] == ["2001-12-31", "2002-12-31", "2003-12-31"]
     assert frame.drop(columns=["origin", "valuation"]).to_dict("list") == {
@@ -221,10 +221,10 @@ def test_triangles_of_amounts_and_counts():
         "paid_count": [1, 2, 2, 1, 2],
         "reported_count": [1, 2, 2, 1, 2],
     }
-    assert list(triangle(HISTORY, cumulative=False)["paid"]) == [1, 10, 32]
-    assert list(triangle(HISTORY, basis="policy")["paid"]) == [0, 1, 3, 0, 40, 0]
+    assert list(development_triangle(HISTORY, cumulative=False)["paid"]) == [1, 10, 32]
+    assert list(development_triangle(HISTORY, basis="policy")["paid"]) == [0, 1, 3, 0, 40, 0]
     average = Total("DIL") / Count("DIL", per="claim")
-    assert list(triangle(HISTORY, {"average": average})["average"]) == [7, 15.5, 32]
+    assert list(development_triangle(HISTORY, {"average": average})["average"]) == [7, 15.5, 32]
 
 
 @pytest.mark.parametrize(
@@ -238,7 +238,7 @@ def test_triangles_of_amounts_and_counts():
 )
 def test_bad_triangles(terms, message):
     with pytest.raises(ModelError, match=message):
-        triangle(HISTORY, **terms)
+        development_triangle(HISTORY, **terms)
 
 
 @pytest.mark.skipif(importlib.util.find_spec("chainladder") is None, reason="chainladder is not installed")
@@ -251,7 +251,7 @@ def test_chainladder_loads_a_triangle_and_finds_the_true_ultimates():
             (start, start, [(start + lag * length, part * size) for lag, part in enumerate([0.5, 0.3, 0.2])])
             for start, size in zip(starts, [100, 140, 90, 200], strict=True)
         ]
-        frame = triangle(history_of(Claims(claims), horizon=4 * length, start="2020-01-01"), every=every)
+        frame = development_triangle(history_of(Claims(claims), horizon=4 * length, start="2020-01-01"), every=every)
         loaded = chainladder.Triangle(
             frame, origin="origin", development="valuation", columns=["paid", "reported_count"], cumulative=True
         )

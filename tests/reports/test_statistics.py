@@ -12,12 +12,13 @@ from contracts import ExcessOfLoss
 from generators import Discrete, Exponential, FixedLosses, Lognormal, Losses, Pareto, Poisson
 from reports import (
     Count,
+    IncomeStatement,
     Largest,
     Total,
     allocate,
     compare,
     convergence,
-    distribution,
+    distribution_function,
     exceedance_curve,
     frequency_table,
     quantile_lines,
@@ -48,7 +49,7 @@ def test_guiahis_first_table():
 def test_guiahis_second_table():
     model = Model([Losses("malpractice", Poisson(50), Lognormal(mu=8.91, sigma=1.78))])
     results = model.simulate(sample_size(50_000), {"total": Total("DPL")}, seed=1)
-    table = distribution(results, "total", [1e6, 2e6, 5e6])
+    table = distribution_function(results, "total", [1e6, 2e6, 5e6])
     assert within_four_errors(table["probability"], table["se"], [0.1633, 0.7115, 0.9821])
 
 
@@ -58,7 +59,7 @@ def test_classes_hold_their_upper_limits_and_nothing_is_lost():
     assert list(table["count"]) == [1, 2, 1, 1]
     assert list(table["remainder"]) == [0.8, 0.4, 0.2, 0]
     assert frequency_table(results_of(x=[0.1, 0.3]), "x", width=0.1)["count"].to_dict() == {0.1: 1, 0.2: 0, 0.3: 1}
-    assert list(distribution(HUNDRED, "x")["probability"]) == pytest.approx(np.arange(1, 21) / 20)
+    assert list(distribution_function(HUNDRED, "x")["probability"]) == pytest.approx(np.arange(1, 21) / 20)
 
 
 def test_the_worst_one_percent_of_a_hundred_years_is_one_year():
@@ -259,7 +260,7 @@ SPLIT = results_of(x=[[1, 2]], cells=("a", "b"))
         (lambda: risk_measures(HUNDRED, confidence=1), "confidence must be above 0 and below 1"),
         (lambda: risk_measures(results_of(x=[1, math.nan])), "must have a value in every realization"),
         (lambda: risk_measures(SPLIT, ("x", "c")), "a cell must be one of those of 'x'"),
-        (lambda: distribution(SPLIT, "x"), "given with a cell"),
+        (lambda: distribution_function(SPLIT, "x"), "given with a cell"),
         (lambda: return_periods(SPLIT), "split by the model's years alone"),
         (lambda: return_periods(HUNDRED, periods=[0.01]), "more than one year"),
         (lambda: return_periods(HUNDRED, convention="rms"), "convention must be"),
@@ -275,3 +276,48 @@ SPLIT = results_of(x=[[1, 2]], cells=("a", "b"))
 def test_bad_input(call, message):
     with pytest.raises(ModelError, match=message):
         call()
+
+
+@pytest.mark.parametrize("sampling", ["random", "sobol"])
+def test_the_paired_error_of_a_var_matches_its_spread_between_programmes_that_are_much_alike(sampling):
+    rng, rows = np.random.default_rng(1), []
+    for _ in range(40):
+        gross = rng.exponential(size=1024)
+        net = gross - 0.01 * (rng.random(1024) < 0.5)  # so small a recovery leaves the years in much the same order
+        programmes = {"gross": results_of(x=gross, sampling=sampling), "net": results_of(x=net, sampling=sampling)}
+        rows.append(compare(programmes, "x", 0.95).loc[("VaR 95%", "net"), ["change", "paired se"]].to_numpy())
+    changes, errors = np.transpose(rows)
+    assert np.median(errors) / changes.std(ddof=1) == pytest.approx(1, abs=4 / math.sqrt(2 * 40))
+
+
+def test_an_interval_is_longer_on_the_skewed_side():
+    values = np.random.default_rng(1).lognormal(0, 1.5, 150)
+    row = convergence(results_of(x=values), "x").iloc[-1]
+    z = stats.norm.ppf(0.975)
+    cornish_fisher = stats.skew(values) / math.sqrt(150) * (2 * z**2 + 1) / 6
+    assert (row["mean"] - row["low"]) / row["se"] == pytest.approx(z)
+    assert (row["high"] - row["mean"]) / row["se"] == pytest.approx(z + cornish_fisher)
+
+
+def test_a_tail_that_only_just_sits_at_a_limit_is_not_certain():
+    def tvar(at_limit):
+        table = risk_measures(results_of(x=[5] * at_limit + [0] * (1000 - at_limit)), levels=0.99)
+        assert "anything worse is unseen" in repr(table)
+        return list(table.iloc[0][["TVaR low", "TVaR", "TVaR high"]])
+
+    least_chance = stats.binomtest(11, 1000).proportion_ci(method="wilson").low
+    assert tvar(11) == pytest.approx([5 * least_chance / 0.01, 5, 5])
+    assert tvar(100) == [5, 5, 5]
+
+
+def test_the_error_of_an_sd_is_doubted_where_there_is_no_fourth_moment():
+    results = results_of(x=range(200), tail_index=3)
+    assert "no finite fourth moment" in repr(compare({"a": results, "b": results}, "x"))
+
+
+def test_cells_that_do_not_add_up_are_not_allocated():
+    results = Model([Losses("fire", Poisson(1), Exponential(mean=1))]).simulate(200, {"x": IncomeStatement()}, seed=1)
+    with pytest.raises(ModelError, match="must have cells that add up"):
+        allocate(results, "x")
+    parts = allocate(results, [("x", ("losses", "gross"))])
+    assert parts["contribution"].iloc[0] == pytest.approx(parts.loc["total", "contribution"])

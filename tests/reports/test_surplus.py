@@ -196,3 +196,9 @@ def test_what_capital_for_ruin_cannot_give_it_explains(monkeypatch):
 def test_bad_input(build, message):
     with pytest.raises(ModelError, match=message):
         build().evaluate(QUIET)
+
+
+def test_the_path_of_a_dated_model_is_labelled_by_date():
+    history = history_of(Book([(0.5, "DPL", 3)]), horizon=2, start="2027-01-01")
+    path = Surplus(10).path("year").evaluate(history)
+    assert path.to_dict() == {"2027-01-01": 10, "2028-01-01": 7, "2029-01-01": 7}

@@ -44,6 +44,8 @@ def test_the_sheets_hold_the_batchs_own_figures(more, tmp_path):
     assert row(layers, "expected loss")[0].value == pytest.approx(results["ceded"].mean())
     assumptions = {cells[1]: cells[2] for cells in book["Assumptions"].values}
     assert (assumptions["severity"], assumptions["seed"]) == ("Lognormal(mu=13, sigma=1)", str(2**60 + 1))
+    assert "share" in assumptions
+    assert "aggregate retention" not in assumptions  # at its default
 
 
 def test_what_cannot_be_shown_is_explained(tmp_path):
