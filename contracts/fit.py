@@ -1,6 +1,7 @@
 """How a contract fits its model: what it declares, and the terms that the other components contradict."""
 
 import math
+import warnings
 
 from contracts.clauses.basis import ActiveDays, ClaimsMade, LargestClaims, NthEvent, RisksAttaching, Trigger
 from contracts.clauses.index import IndexClause
@@ -12,10 +13,11 @@ from contracts.overlap import warn_of_overlaps
 from contracts.plan import ON_THE_PREMIUM, Plan, within
 from contracts.proportional import SurplusShare
 from contracts.running.earning import intensity_of
-from timeline import Model, Output, Select, codes
-from timeline.guards import refuse, suggest
+from timeline import Model, ModelWarning, Output, Select, codes
+from timeline.guards import label, refuse, suggest
 from timeline.terms.declaration import Declaration
 
+A_DAY_AND_A_HALF = 1.5 / 365  # a horizon of 31 December is a whole year in all but name
 _ON_THE_SUBJECT_LOSS = (ActiveDays, RisksAttaching, ClaimsMade, CoveredExpenses, IndexClause, Trigger)
 
 
@@ -145,6 +147,7 @@ def check_fit(terms: Contract, model: Model) -> None:
         if not any(on < ends and off > opens for on, off in zip(plan.active[::2], plan.active[1::2], strict=True)):
             refuse(terms, "its ActiveDays", "fall within its term", terms.clause(ActiveDays))
     _check_premium(plan)
+    _warn_of_short_year(plan)
     _check_inuring(plan)
     contracts = [component for component in model.components if isinstance(component, Contract)]
     if terms is contracts[-1]:
@@ -174,6 +177,22 @@ def _check_premium(plan: Plan) -> None:
         refuse(terms, "the exposure of its Cancellation", rule, name)
     if isinstance(name, str) and (name not in model.catalogue.declarations or intensity_of(model, name) is None):
         model.catalogue.require(Select(codes.EXPOSURE, source=name), terms, "the exposure of its Cancellation")
+
+
+def _warn_of_short_year(plan: Plan) -> None:
+    """A year that only the horizon cuts short sets a whole year's premium against a part of its losses."""
+    terms, (opens, closes, ends) = plan.terms, plan.years[-1]
+    if terms.expiry is not None or ends < closes or not (terms.premium or terms.stated_premium):
+        return
+    anniversary = plan.model.calendar.every("year", terms.inception, terms)[len(plan.years)]
+    if closes < anniversary - A_DAY_AND_A_HALF:
+        term = "premium" if terms.premium else "subject_premium"
+        warnings.warn(
+            f"{label(terms)}: the horizon ends its last year after {closes - opens:.3g} of a year, and that year has "
+            f"the whole {term} and limits. Move the horizon to an anniversary of its inception, or state its expiry",
+            ModelWarning,
+            stacklevel=5,
+        )
 
 
 def _check_inuring(plan: Plan) -> None:

@@ -178,6 +178,11 @@ class Plan:
     def enders(self) -> set[str]:
         return {entry.source for entry in self.model.catalogue.matching(Select(codes.CATASTROPHE_END))}
 
+    @property
+    def tables(self) -> set[str]:
+        """The sources whose losses are each a whole catastrophe, whether or not a CAT event marks it."""
+        return {component.name for component in self.model.components if hasattr(component, "marked")}
+
     def covers_catastrophe(self, end: Event) -> bool:
         covered = self.losses
         from_source = not covered.sources or end.source in covered.sources

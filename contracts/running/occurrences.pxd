@@ -15,7 +15,7 @@ cdef str END
 
 cdef class PerOccurrence(Register):
     cdef object _hours, _trigger
-    cdef frozenset _enders
+    cdef frozenset _enders, _tables
     cdef dict _catastrophes, _ends
 
     cpdef start(self)

@@ -33,6 +33,7 @@ class PerOccurrence(Register):
             self.has_hours, self.few = True, FEW_WITH_HOURS
         self._trigger = plan.trigger
         self._enders = frozenset(plan.enders)
+        self._tables = frozenset(plan.tables)
         self._catastrophes: dict[int, list[Pool]] = {}  # more than one pool only if it falls to several years
         self._ends: dict[int, Event] = {}
 
@@ -62,7 +63,7 @@ class PerOccurrence(Register):
         if claim.occurrence is None:
             if self._trigger is not None:
                 raise ModelError(f"{self.label}: it has a Trigger, so each loss must be part of a catastrophe")
-            if self._hours is None:
+            if self._hours is None or file.latest.kind.source in self._tables:
                 Register.place(self, file)
             else:
                 self._join_spell(file)

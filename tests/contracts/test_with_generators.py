@@ -1,13 +1,15 @@
 """Contracts on the built-in generators, against closed forms."""
 
 import numpy as np
-from slips import approx, run, total
+import pandas as pd
+import pytest
+from slips import amounts, approx, run, total
 from support import assert_mean, sample_size
 
 import contracts as c
 import generators as g
 from reports import Total
-from timeline import Model
+from timeline import Model, ModelWarning
 
 SIZE = g.Exponential(10)
 
@@ -67,3 +69,20 @@ def test_nothing_happens():
     reports = {code: Total(code) for code in ("CPL", "CIL", "CPP", "RPP", "COM")}
     results = simulate([g.Losses("past", g.Poisson(0), SIZE), programme], reports)
     assert not any(results[code].any() for code in reports)
+
+
+@pytest.mark.parametrize("marked", [False, True])
+def test_an_hours_clause_does_not_join_the_events_of_a_loss_table(marked):
+    table = g.read_event_loss_table(pd.DataFrame({"EventId": [1, 2], "Rate": [30.0, 20.0], "Loss": [4.0, 9.0]}))
+    history = run(
+        g.EventLosses("past", table, marked=marked), c.CatCover("cat", covers="past", limit=8, retention=7, hours=504)
+    )
+    assert total(history, "CPL") == 2 * amounts(history, "DPL").count(9) > 0
+
+
+def test_a_year_that_only_the_horizon_cuts_short_is_warned_of():
+    losses, terms = g.Losses("past", g.Poisson(2), SIZE), {"covers": "past", "limit": 8, "retention": 5, "premium": 3}
+    with pytest.warns(ModelWarning, match="'xs': the horizon ends its last year after 0.5 of a year"):
+        Model([losses, c.ExcessOfLoss("xs", inception=0.5, **terms)])
+    assert total(run(losses, c.ExcessOfLoss("xs", inception=0.5, expiry=1, **terms)), "CPP") == 3
+    assert total(run(losses, c.ExcessOfLoss("xs", **terms), start="2027-01-01", horizon="2027-12-31"), "CPP") == 3
