@@ -137,9 +137,7 @@ def check_fit(terms: Contract, model: Model) -> None:
         sources = {entry.source for entry in catalogue.require(index.selection, terms, "its IndexClause")}
         if len(sources) > 1:
             refuse(terms, "its IndexClause", "follow one index", sorted(sources))
-    if plan.trigger is not None and not plan.enders.intersection(
-        (isinstance(terms, CatBond) and plan.losses.sources) or plan.enders
-    ):
+    if plan.trigger is not None and not (plan.covered_enders if isinstance(terms, CatBond) else plan.enders):
         refuse(terms, "covers", "have catastrophes, for its Trigger", terms.covers)
     if plan.active is not None:
         opens, ends = plan.years[0][0] if plan.basis != "claims made" else 0.0, model.horizon

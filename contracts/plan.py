@@ -183,10 +183,14 @@ class Plan:
         """The sources whose losses are each a whole catastrophe, whether or not a CAT event marks it."""
         return {component.name for component in self.model.components if hasattr(component, "marked")}
 
+    @cached_property
+    def covered_enders(self) -> set[str]:
+        """The sources of catastrophes whose own losses it covers."""
+        return self.enders.intersection(entry.source for entry in self.heard)
+
     def covers_catastrophe(self, end: Event) -> bool:
-        covered = self.losses
-        from_source = not covered.sources or end.source in covered.sources
-        return from_source and all(end.tags[key] in values for key, values in covered.tags if key in end.tags)
+        has_tags = all(end.tags[key] in values for key, values in self.losses.tags if key in end.tags)
+        return has_tags and end.source in self.covered_enders
 
     def ranking(self, section: Section) -> Ranking | None:
         clause = self.terms.clause(LargestClaims) or self.terms.clause(NthEvent)

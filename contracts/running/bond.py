@@ -53,8 +53,9 @@ class Bond(Treaty):
             return
         total = sum(loss for loss, _ in shares)
         for loss, event in shares:
+            amount = self.section.post(year.erosion, payment * (loss / total), self.share)
             mine = {"recovery_on_occurrence": payment, "this_loss": loss} if len(shares) > 1 else {}
-            self._pay(year, payment * (loss / total), end, event, details | mine)
+            self._pay(year, amount, end, event, details | mine)
 
     def _pay(self, year: Year, amount: float, end: Event, loss: Event, details: dict[str, Any]) -> None:
         if self.delay:

@@ -9,8 +9,6 @@ from timeline.kernel.schedule cimport Alarm
 
 cdef double NOT_MONEY, NO_MORE
 
-cdef double trimmed(double so_far, double amount, double ceiling) except? -1
-
 
 @cython.final
 cdef class Stake:

@@ -12,14 +12,6 @@ NOT_MONEY = 1e-12  # of a claim: what adding up its payments can leave over
 NO_MORE = math.inf
 
 
-def trimmed(so_far: float, amount: float, ceiling: float) -> float:
-    """`amount`, less any rounding by which adding it to `so_far` would pass the ceiling."""
-    if not ceiling < so_far + amount <= ceiling * (1 + NOT_MONEY):
-        return amount
-    amount = ceiling - so_far
-    return amount if so_far + amount <= ceiling else math.nextafter(amount, -math.inf)
-
-
 class Stake:
     """One claim, paid or incurred. `due` is what the contract now owes on it at 100%, `ceded` what it has posted.
 
@@ -322,7 +314,7 @@ class Side:
         """The next cession of a claim's loss, for the share placed."""
         amount = share * stake.loss_to_post()
         if amount:
-            amount = trimmed(stake.posted, amount, stake.loss) if stake.due_loss else -stake.posted
+            amount = self.section.trimmed(stake.posted, amount, stake.loss) if stake.due_loss else -stake.posted
             amount = self.within_limits(pool, amount, share)
             stake.posted += amount
         return amount
@@ -330,10 +322,11 @@ class Side:
     def within_limits(self, pool: Pool, amount: float, share: float) -> float:
         """A cession, trimmed so that in floating point too, cessions add up to no more than any limit."""
         book, section = self.book(pool), self.section
-        amount = trimmed(book.posted, amount, share * section.limit)
+        amount = section.trimmed(book.posted, amount, share * section.limit)
+        so_far = self._by_event.get(pool.occurrence, 0.0) if self._by_event else 0.0
+        amount = section.trimmed(so_far, amount, share * section._event_limit)
+        amount = section.post(section.years[pool.year.index], amount, share)
         if section._event_limit < NO_MORE:
-            so_far = self._by_event.get(pool.occurrence, 0.0)
-            amount = trimmed(so_far, amount, share * section._event_limit)
             self._by_event[pool.occurrence] = so_far + amount
         book.posted += amount
         return amount
@@ -346,7 +339,7 @@ class Side:
 
     def restate(self, pools: list[Pool], to_post: list[Pool]) -> None:
         """Go through every loss again, in order, as if each had always stood at its present amount."""
-        self.section.reset()
+        self.section.reset(False)
         for pool in pools:
             for position in self.book(pool).positions:
                 before = position.to_layer - position.change if pool.touched else position.to_layer

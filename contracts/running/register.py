@@ -68,7 +68,7 @@ class Register(Treaty):
             if self._indexation is not None:
                 self._indexation.clear()
         if self.two_sided:
-            self._incurred.section.reset()
+            self._incurred.section.reset(True)
         Treaty.start(self)
 
     def on_event(self, event: Event) -> None:

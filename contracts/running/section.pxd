@@ -11,7 +11,7 @@ cdef double passed(double change, double moved, double total) noexcept
 @cython.final
 cdef class Erosion:
     cdef Erosion following
-    cdef double retention, limit, corridor_from, corridor_width, burnt, used, recovered, reinstated
+    cdef double retention, limit, corridor_from, corridor_width, burnt, used, recovered, reinstated, posted
 
 
 @cython.final
@@ -34,7 +34,7 @@ cdef class Section:
     cdef object _terms
     cdef readonly double retention, limit, threshold
     cdef double _lowest, _franchise, _event_limit, _retained, _term_retention, _term_limit, _term_burnt
-    cdef double change, burnt_before, left_before, worth
+    cdef double _term_posted, change, burnt_before, left_before, worth
     cdef bint _has_term, _backup, _is_plain, reinstates
     cdef tuple _rates
     cdef dict _events
@@ -45,10 +45,12 @@ cdef class Section:
     @cython.locals(erosion=Erosion)
     cpdef rescale(self, Py_ssize_t year, object premium)
     @cython.locals(erosion=Erosion)
-    cdef reset(self)
+    cdef reset(self, bint afresh)
     cpdef double to_layer(self, double subject) noexcept
     @cython.locals(recovery=double)
-    cdef double take(self, Erosion erosion, double subject) except? -1
+    cdef double take(self, Erosion erosion, double subject, double share) except? -1
+    cdef double trimmed(self, double so_far, double amount, double ceiling) except? -1
+    cpdef double post(self, Erosion erosion, double amount, double share) except? -1
     @cython.locals(used=double, recovery=double, before=double)
     cdef double absorb(self, Erosion erosion, double change) noexcept
     @cython.locals(cover=double, before=double, after=double, worth=double, floor=double, rate=double)

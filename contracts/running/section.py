@@ -30,6 +30,7 @@ class Erosion:
         self.used = 0.0  # the same, after the annual terms
         self.recovered = 0.0  # and after the term aggregate
         self.reinstated = 0.0
+        self.posted = 0.0  # its cessions, for the share placed, added up as a report would
 
 
 class Position:
@@ -79,7 +80,7 @@ class Section:
         self.below = None if limits.below is None else Section(limits.below, years)
         self._events: dict[int, float] = {}
         self._is_plain = not (self._has_term or self.below is not None or self._event_limit < UNLIMITED)
-        self._term_burnt = 0.0
+        self._term_burnt = self._term_posted = 0.0
         self.change = self.burnt_before = self.left_before = self.worth = 0.0  # of the last `take`
         self.threshold: float = -UNLIMITED if limits.signed else max(limits.retention, limits.franchise)
         if self.below is not None:
@@ -97,30 +98,51 @@ class Section:
         erosion = self.years[year]
         erosion.retention, erosion.limit, erosion.corridor_from, erosion.corridor_width = self._terms.annual(premium)
 
-    def reset(self) -> None:
+    def reset(self, afresh: bool) -> None:
+        """Restore the limits. Unless it starts `afresh`, what has been posted stands."""
         erosion = self._first
         while erosion is not None:
             erosion.burnt = erosion.used = erosion.recovered = erosion.reinstated = 0.0
+            if afresh:
+                erosion.posted = 0.0
             erosion = erosion.following
         if not self._is_plain:
             self._term_burnt = 0.0
+            if afresh:
+                self._term_posted = 0.0
             self._events.clear()
             if self.below is not None:
-                self.below.reset()
+                self.below.reset(afresh)
 
     def to_layer(self, subject: float) -> float:
         if subject <= self._franchise:
             return 0.0
         return min(max(subject - self.retention, self._lowest), self.limit)
 
-    def take(self, erosion: Erosion, subject: float) -> float:
-        """The recovery on a loss that will not move again."""
+    def take(self, erosion: Erosion, subject: float, share: float) -> float:
+        """The cession, for the share placed, on a loss that will not move again."""
         self.change = self.to_layer(subject)
         self.burnt_before = erosion.burnt
         self.left_before = self.left(erosion)
         recovery = self.absorb(erosion, self.change)
         self.worth = self.reinstate(erosion) if self.reinstates and recovery else 0.0
-        return recovery
+        return self.post(erosion, share * recovery, share) if recovery else 0.0
+
+    def post(self, erosion: Erosion, amount: float, share: float) -> float:
+        """A cession, trimmed so that in floating point too, cessions add up to no more than the aggregate limits."""
+        amount = self.trimmed(erosion.posted, amount, share * erosion.limit)
+        if self._has_term:
+            amount = self.trimmed(self._term_posted, amount, share * self._term_limit)
+            self._term_posted += amount
+        erosion.posted += amount
+        return amount
+
+    def trimmed(self, so_far: float, amount: float, ceiling: float) -> float:
+        """`amount`, less any rounding by which adding it to `so_far` would pass the ceiling."""
+        if not ceiling < so_far + amount <= ceiling * (1 + SLACK):
+            return amount
+        amount = ceiling - so_far
+        return amount if so_far + amount <= ceiling else math.nextafter(amount, -UNLIMITED)
 
     def absorb(self, erosion: Erosion, change: float) -> float:
         """Put a change in the loss to the layer through the annual and term aggregates; give what comes out."""

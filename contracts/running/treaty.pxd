@@ -11,7 +11,7 @@ from timeline.kernel.process cimport Process, Shortcut
 cdef class Year:
     cdef readonly Py_ssize_t index
     cdef readonly double opens, closes, ends
-    cdef Erosion erosion
+    cdef readonly Erosion erosion
     cdef public double premium, worth, incurred
 
 

@@ -93,7 +93,7 @@ class Treaty(Process):
         self._deposits = None
 
     def start(self) -> None:
-        self.section.reset()
+        self.section.reset(True)
         deposit = self._deposits
         while deposit is not None:
             if deposit.due or not deposit.channel.ignored:
@@ -263,7 +263,7 @@ class AtOnce(Treaty):
         if subject <= self._threshold:
             return
         part = 1.0 if self.proportion is None else self.part_of(claim)
-        amount = self.share * self.section.take(year.erosion, subject * part)
+        amount = self.section.take(year.erosion, subject * part, self.share)
         channel = (self.losses.both if amount else self.declined).under(event)
         cession = event
         worth = self.section.worth if amount else 0.0
@@ -319,7 +319,7 @@ class Unwatched(Shortcut):
             year = treaty.year_at(now)  # type: ignore[assignment]
             if year is None:
                 return
-        recovery = treaty.share * treaty.section.take(year.erosion, amount)
+        recovery = treaty.section.take(year.erosion, amount, treaty.share)
         if not recovery:
             self._declined.record(recovery)
             return

@@ -265,6 +265,12 @@ def test_a_bond_pays_on_its_trigger_alone_until_its_principal_is_gone():
     assert amounts(history, "CPP") == [7, 7]
 
 
+def test_a_bond_chosen_by_tags_ignores_another_peril():
+    quake = Script([paid(0.3, 5, {"region": "CA"}, "q")], "quake", storms={"q": {"industry_loss": 90}})
+    bond = CatBond("bond", covers={"region": "FL"}, limit=100, trigger=Trigger(20))
+    assert dated(run(STORMS, quake, bond, horizon=2), "CPL") == [(0.5, 100)]
+
+
 def test_a_trigger_with_nothing_to_read_is_an_error():
     with pytest.raises(ModelError, match=r"CatCover 'cat': its Trigger is on 'presure'.*did you mean 'pressure'"):
         run(STORMS, cover(limit=10, retention=4, clauses=[Trigger(20, on="presure")]), horizon=2)

@@ -115,3 +115,14 @@ def test_the_cessions_on_a_catastrophe_add_up_to_no_more_than_the_limit_in_float
     ceded = Model([storms(count, []), evolve(contract, expiry=0.5)]).simulate(30, {"it": Total("CPL")}, seed=1)["it"]
     assert ceded.max() <= most
     assert ceded.min() == approx(most, rel=1e-14)
+
+
+@pytest.mark.parametrize("payments", [None, g.Pattern([0.3, 0.3, 0.4])])
+def test_a_years_and_a_terms_cessions_add_up_to_no_more_than_their_limits_in_floating_point(payments):
+    losses = g.Losses("past", g.Poisson(12), g.Exponential(10), payments=payments)
+    terms = {"covers": "past", "limit": 9.7, "retention": 1.3, "share": 0.35}
+    annual = c.ExcessOfLoss("annual", **terms, aggregate_retention=3.1, aggregate_limit=23.3, expiry=1)
+    term = c.ExcessOfLoss("term", **terms, clauses=[c.TermAggregate(limit=71.9)])
+    reports = {name: Total("CPL", source=name) for name in ("annual", "term")}
+    results = Model([losses, annual, term], horizon=2).simulate(100, reports, seed=1)
+    assert (results["annual"].max(), results["term"].max()) == (0.35 * 23.3, 0.35 * 71.9)
