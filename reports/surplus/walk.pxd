@@ -21,10 +21,10 @@ cdef class Inflow:
     cdef reset(self)
     @cython.locals(factor=double)
     cdef drive(self, Py_ssize_t slot, double value)
-    @cython.locals(before=double)
-    cdef inline double between(self, double start, double stop) except? -1
-    @cython.locals(step=Py_ssize_t, position=double, before=double, after=double)
-    cdef inline double _received(self, double time) except? -1
+    @cython.locals(before=double, income=double)
+    cdef double between(self, double start, double stop) except? -1
+    @cython.locals(whole=Py_ssize_t, step=size_t, next_step=size_t, position=double, before=double, after=double)
+    cdef inline int _move_to(self, double time) except -1
 
 
 @cython.final
@@ -42,6 +42,7 @@ cdef class Feeler(Tally):
     cdef bint _is_interest
     cdef list _drives
 
+    @cython.locals(income=double)
     cpdef add(self, double time, double amount)
     @cython.locals(inflow=Inflow, walk=Walk)
     cdef int _add_in_general(self, double time, double amount) except -1
@@ -69,7 +70,5 @@ cdef class Walk(Tally):
     @cython.locals(inflow=Inflow, rising=bint, end=double, step=double)
     cdef int _drift_in_general(self, Position at, double stop) except -1
     cdef inline double income(self, double start, double stop) except? -1
-    @cython.locals(inflow=Inflow, income=double)
-    cdef double _varying_income(self, double start, double stop) except? -1
     @cython.locals(length=double, force=double, speed=double, growth=double, level=double, rate=double)
     cdef int _flow(self, Position at, double stop, double income) except -1

@@ -35,7 +35,7 @@ class Inflow:
     def __init__(self, rate: float, table: Any, factors: list[float], following: "Inflow | None") -> None:
         self.rate = rate
         self._table = table  # one step longer than is needed, so that the horizon is inside it
-        self._time = self._so_far = 0.0
+        self._time, self._so_far = UNKNOWN, 0.0
         self._steps = STEPS_A_YEAR
         self._initial = factors
         self._factors = list(factors)
@@ -57,18 +57,26 @@ class Inflow:
             self.scale *= factor
 
     def between(self, start: float, stop: float) -> float:
+        """What this flow and those that follow it bring in."""
         if self.even:
-            return self.scale * self.rate * (stop - start)
-        before = self._so_far if start == self._time and start else self._received(start)
-        self._time, self._so_far = stop, self._received(stop)
-        return self.scale * (self._so_far - before)
+            income = self.scale * self.rate * (stop - start)
+        else:
+            if start != self._time:
+                self._move_to(start)
+            before = self._so_far
+            self._move_to(stop)
+            income = self.scale * (self._so_far - before)
+        return income if self.following is None else income + self.following.between(start, stop)
 
-    def _received(self, time: float) -> float:
+    def _move_to(self, time: float) -> int:
         position = time * self._steps
-        step = int(position)
+        whole = int(position)
+        step = whole  # unsigned when compiled, which spares the checks for a negative index
+        next_step = step + 1
         before: float = self._table[step]
-        after: float = self._table[step + 1]
-        return before + (after - before) * (position - step)
+        after: float = self._table[next_step]
+        self._time, self._so_far = time, before + (after - before) * (position - whole)
+        return 0
 
 
 class Position:
@@ -104,8 +112,8 @@ class Feeler(Tally):
         # With no interest and no barrier, only a new low can bring ruin or a need for more capital.
         if self._live.level < self._live.minimum:
             self._walk.close_instant(self._live)
-        self._live.level += self._walk.income(self._live.time, time)
-        self._live.level += self._sign * amount
+        income = self._walk.income(self._live.time, time)
+        self._live.level = self._live.level + income + self._sign * amount
         self._live.time = time
         self._walk.stale = True
 
@@ -269,15 +277,9 @@ class Walk(Tally):
         return 0
 
     def income(self, start: float, stop: float) -> float:
-        return self._steady_rate * (stop - start) if self._steady else self._varying_income(start, stop)
-
-    def _varying_income(self, start: float, stop: float) -> float:
-        income = 0.0
-        inflow = self._inflows
-        while inflow is not None:
-            income += inflow.between(start, stop)
-            inflow = inflow.following
-        return income
+        if self._steady:
+            return self._steady_rate * (stop - start)
+        return self._inflows.between(start, stop)  # type: ignore[union-attr]
 
     def _flow(self, at: Position, stop: float, income: float) -> int:
         """Carry the surplus to `stop`, with `income` coming in evenly."""
