@@ -7,14 +7,14 @@ from timeline.claims cimport Claim
 from timeline.kernel.event cimport Event
 from timeline.kernel.schedule cimport Alarm
 
-cdef double NOT_MONEY, NO_MORE
+cdef double NOT_MONEY, AGREED, NO_MORE
 
 
 @cython.final
 cdef class Stake:
     cdef readonly double occurred, loss, subject, deflated
     cdef double expense, inured, due_loss, due_expense, due_worth, ceded_loss, ceded_expense, charged_worth
-    cdef double due, posted, counted_subject, counted_deflated, counted_inured, counted_expense
+    cdef double largest, due, posted, counted_subject, counted_deflated, counted_inured, counted_expense
     cdef Py_ssize_t at, window
 
     cdef fill(self, double occurred)
@@ -87,6 +87,10 @@ cdef class Pool(Alarm):
 
     cdef fill(self, Py_ssize_t index, Year year, double date, int64_t occurrence, bint two_sided)
     cdef add(self, File file)
+    @cython.locals(paid=list, incurred=list, at=Py_ssize_t, one=Position, other=Position)
+    cdef bint is_settled(self) except -1
+    @cython.locals(changed=bint, at=Py_ssize_t, paid=Position, incurred=Position)
+    cdef bint follow_paid(self) except -1
     @cython.locals(file=File)
     cdef empty_into(self, Pool other)
     cpdef double ring(self) except? -1
@@ -96,7 +100,7 @@ cdef class Pool(Alarm):
 cdef class Side:
     cdef Section section
     cdef object ranking
-    cdef bint is_paid, sound
+    cdef bint is_paid, sound, rationed
     cdef dict _by_event
 
     cdef Book book(self, Pool pool)
@@ -106,5 +110,7 @@ cdef class Side:
     @cython.locals(book=Book, section=Section, so_far=double)
     cdef double within_limits(self, Pool pool, double amount, double share) except? -1
     cdef move(self, Position position)
-    @cython.locals(pool=Pool, position=Position, before=double, left=list)
+    @cython.locals(pool=Pool, position=Position, before=double)
     cdef restate(self, list pools, list to_post)
+    @cython.locals(pool=Pool, position=Position, left=list)
+    cdef run_on(self, list to_post)

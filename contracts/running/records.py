@@ -9,6 +9,7 @@ from timeline.kernel.event import Event
 from timeline.kernel.schedule import Alarm
 
 NOT_MONEY = 1e-12  # of a claim: what adding up its payments can leave over
+AGREED = 1e-10  # of a loss: paid and incurred this close are the same, after inuring and sharing back
 NO_MORE = math.inf
 
 
@@ -23,6 +24,7 @@ class Stake:
         self.occurred = occurred
         self.loss = self.expense = 0.0  # net of what inures
         self.inured = 0.0
+        self.largest = 0.0  # that it has been, which sets the size of its rounding
         self.subject = 0.0  # to the contract's limits
         self.deflated = 0.0  # the same, in money of an index clause's base date
         self.due_loss = self.due_expense = self.due_worth = 0.0
@@ -70,7 +72,8 @@ class Stake:
 
     def agree_with(self, paid: "Stake") -> None:
         """Incurred is paid once nothing but rounding is outstanding."""
-        dust = NOT_MONEY * (abs(paid.loss) + abs(paid.expense) + abs(paid.inured))
+        self.largest = max(self.largest, abs(self.loss) + abs(self.expense) + abs(self.inured))
+        dust = NOT_MONEY * self.largest
         if abs(self.loss - paid.loss) <= dust:
             self.loss = paid.loss
         if abs(self.expense - paid.expense) <= dust:
@@ -265,6 +268,35 @@ class Pool(Alarm):
         if self.incurred is not self.paid:
             self.incurred.stakes.append(file.incurred)
 
+    def is_settled(self) -> bool:
+        """Whether its paid and incurred positions stand at the same losses."""
+        if self.open:
+            return False
+        paid, incurred = self.paid.positions, self.incurred.positions
+        for at in range(max(len(paid), len(incurred))):
+            if at >= min(len(paid), len(incurred)):
+                one = paid[at] if at < len(paid) else incurred[at]
+                if one.subject:
+                    return False
+            else:
+                one, other = paid[at], incurred[at]
+                if abs(one.subject - other.subject) > AGREED * abs(one.subject):
+                    return False
+                if one.subject and one.eligible != other.eligible:
+                    return False
+        return True
+
+    def follow_paid(self) -> bool:
+        """Give a settled pool's incurred side what its paid side has. True if that changes its recovery."""
+        changed = False
+        for at in range(min(len(self.paid.positions), len(self.incurred.positions))):
+            paid, incurred = self.paid.positions[at], self.incurred.positions[at]
+            changed |= paid.used != incurred.used
+            incurred.follow(paid)
+            if not self.touched:
+                incurred.change = 0.0
+        return changed
+
     def empty_into(self, other: "Pool") -> None:
         for file in self.files:
             other.add(file)
@@ -299,12 +331,13 @@ class Side:
         self.ranking = ranking
         self.is_paid = is_paid
         self.sound = True
+        self.rationed = False  # some loss has had less than its layer, so the order of the losses has counted
 
     def book(self, pool: Pool) -> Book:
         return pool.paid if self.is_paid else pool.incurred
 
     def clear(self) -> None:
-        self.sound = True
+        self.sound, self.rationed = True, False
         if self._by_event:
             self._by_event.clear()
         if self.ranking is not None:
@@ -336,6 +369,8 @@ class Side:
             self.sound = False
         if not self.section.move(position, position.subject if position.eligible else 0.0):
             self.sound = False
+        if position.used != position.to_layer or position.below is not None:
+            self.rationed = True
 
     def restate(self, pools: list[Pool], to_post: list[Pool]) -> None:
         """Go through every loss again, in order, as if each had always stood at its present amount."""
@@ -347,10 +382,13 @@ class Side:
                 self.section.move(position, position.subject if position.eligible else 0.0)
                 if position.posted or pool.touched:
                     position.change = position.to_layer - before
-        # The limit left is published so that it runs on from each cession to the next, and ends where it now is.
+        self.sound = self.rationed = True
+        self.run_on(to_post)
+
+    def run_on(self, to_post: list[Pool]) -> None:
+        """Set the limit left so that it runs on from each cession to the next, and ends where it now is."""
         left = [self.section.left(erosion) for erosion in self.section.years]
         for pool in reversed(to_post):
             for position in reversed(self.book(pool).positions):
                 position.left_after = left[position.year]
                 position.left_before = left[position.year] = position.left_after + (position.used - position.posted)
-        self.sound = True

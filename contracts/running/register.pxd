@@ -15,7 +15,7 @@ cdef double NOT_AGAIN
 cdef class Register(Treaty):
     cdef readonly bint two_sided
     cdef bint _included, _pro_rata, _has_inuring, _hears_premium, is_pooled, has_hours
-    cdef Py_ssize_t few
+    cdef Py_ssize_t few, _unsettled
     cdef Outlets _expenses
     cdef Side _paid, _incurred
     cdef object _indexation
@@ -67,6 +67,8 @@ cdef class Register(Treaty):
     cdef double _expense_to_post(self, Pool pool, Side side, Stake stake) except? -1
     @cython.locals(pool=Pool)
     cdef _restate(self)
+    @cython.locals(pool=Pool, count=Py_ssize_t, changed=bint)
+    cdef _reconcile(self)
     @cython.locals(posted=bint, file=File)
     cdef _post_pool(self, Pool pool, Event cause)
     @cython.locals(paid=double, incurred=double, paid_expense=double, incurred_expense=double, worth=double)

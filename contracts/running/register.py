@@ -48,6 +48,7 @@ class Register(Treaty):
         self.needs_waking = True
         self.few = FEW_CLAIMS
         self.has_hours = False
+        self._unsettled = 0  # where to look first for a pool with something outstanding
         self.is_pooled = plan.terms.is_per_occurrence
         self.upstream: list[Register] = []  # all that inure to it, however indirectly, in the order they hear
         self.files: dict[Claim, File | None] = {}
@@ -122,6 +123,8 @@ class Register(Treaty):
         if not (self._paid.sound and self._incurred.sound):
             self._restate()
         if self._listed:
+            if self.two_sided and (self._paid.rationed or self._incurred.rationed):
+                self._reconcile()
             for pool in self._listed:
                 if pool.reserving or not pool.open:
                     self._post_pool(pool, cause)
@@ -314,6 +317,30 @@ class Register(Treaty):
         if not self._incurred.sound:
             self._incurred.restate(self.pools, self._listed)
 
+    def _reconcile(self) -> None:
+        """Payments and reserves use up limits in different orders. Once nothing is outstanding, the payments' stands.
+
+        Otherwise a claim's incurred cession would never come to its paid one, nor would an indexed or inured total.
+        """
+        count = len(self.pools)
+        for _ in range(count):
+            self._unsettled %= count
+            pool = self.pools[self._unsettled]
+            if not pool.is_settled():
+                return
+            self._unsettled += 1
+        self._incurred.section.follow(self._paid.section)
+        changed = False
+        for pool in self.pools:
+            if pool.follow_paid():
+                changed = pool.has_ceded = True
+                if not pool.listed:
+                    pool.listed = True
+                    self._listed.append(pool)
+        if changed:
+            self._incurred.run_on(self._listed)
+        self._paid.rationed = self._incurred.rationed = False
+
     def _post_pool(self, pool: Pool, cause: Event | None) -> None:
         posted = False
         if pool.has_ceded:
@@ -426,8 +453,8 @@ class Register(Treaty):
         position = book.positions[window]
         details = self.heading(pool.year)
         is_bystander = file is not None and file.has_ceded and not file.moved
-        if is_bystander and len(book.stakes) > 1:
-            details["reason"] = "the occurrence's recovery is shared out again"
+        if is_bystander:
+            details["reason"] = "recovery shared out again" if len(book.stakes) > 1 else "limits applied again"
         if mine is not None and mine.window < 0:
             return details | {"this_loss": self._covered(mine), "in_a_chosen_window": False}
         if len(position.stakes) < len(book.stakes):

@@ -27,6 +27,7 @@ cdef class Position:
 
     cdef fill(self, Py_ssize_t year, int64_t occurrence)
     cdef clear(self)
+    cdef follow(self, Position other)
 
 
 @cython.final
@@ -46,6 +47,8 @@ cdef class Section:
     cpdef rescale(self, Py_ssize_t year, object premium)
     @cython.locals(erosion=Erosion)
     cdef reset(self, bint afresh)
+    @cython.locals(at=Py_ssize_t, mine=Erosion, theirs=Erosion)
+    cdef follow(self, Section other)
     cpdef double to_layer(self, double subject) noexcept
     @cython.locals(recovery=double)
     cdef double take(self, Erosion erosion, double subject, double share) except? -1

@@ -56,6 +56,15 @@ class Position:
         self.displaced = 0.0  # pushed out of the top of the layer, because it dropped down
         self.below: Position | None = None
 
+    def follow(self, other: "Position") -> None:
+        """Take from the limits just what `other` does."""
+        self.to_layer, self.used = other.to_layer, other.used
+        self.spilled, self.displaced = other.spilled, other.displaced
+        self.below = None
+        if other.below is not None:
+            self.below = Position(self.year, self.occurrence)
+            self.below.follow(other.below)
+
 
 class Section:
     """A contract's `Limits` and their erosion. A contract has one for paid losses and one for incurred.
@@ -113,6 +122,16 @@ class Section:
             self._events.clear()
             if self.below is not None:
                 self.below.reset(afresh)
+
+    def follow(self, other: "Section") -> None:
+        """Be used up just as `other` is."""
+        for at in range(len(self.years)):
+            mine, theirs = self.years[at], other.years[at]
+            mine.burnt, mine.used = theirs.burnt, theirs.used
+            mine.recovered, mine.reinstated = theirs.recovered, theirs.reinstated
+        self._term_burnt, self._events = other._term_burnt, other._events.copy()
+        if self.below is not None and other.below is not None:
+            self.below.follow(other.below)
 
     def to_layer(self, subject: float) -> float:
         if subject <= self._franchise:

@@ -71,6 +71,14 @@ def test_an_inuring_recovery_comes_off_only_the_losses_that_it_is_on():
     assert {line: report.evaluate(history) for line, report in net.items()} == approx({"fire": 15, "motor": 3})
 
 
+def test_a_limit_that_reserves_and_payments_use_in_different_orders_leaves_nothing_outstanding():
+    claims = Script([in_parts(0.1, [(3, 30)], {"line": "slow"}), in_parts(0.2, [(2, 30)], {"line": "quick"})])
+    net = QuotaShare("qs", covers={"line": "slow"}, share=0.5, inuring="xs")
+    history = run(claims, layer(limit=10, retention=5, reinstatements=[]), net)
+    assert dated(history, "CIL", "xs") == [(0.1, 10), (3, -10), (3, 10)]
+    assert total(history, "CIL", "qs") == total(history, "CPL", "qs") == 15
+
+
 def test_a_delayed_recovery_inures_whether_collected_or_not():
     history = run(STORM, layer(limit=10, retention=15, clauses=[RecoveryDelay(1)]), quota(share=0.5, inuring="xs"))
     assert dated(history, "CPL") == [(0.1, 10), (0.2, 5), (1.1, 10)]

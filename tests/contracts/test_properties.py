@@ -231,5 +231,4 @@ def test_a_batch_repeats_the_history_to_the_bit_in_any_listing_order(losses, pro
     }
     assert all(event.cause.id < event.id for event in history if event.cause)
     for terms in programme:
-        if not terms.inuring and choice != 0:
-            assert total(history, "CIL", terms.name) == close_to(total(history, "CPL", terms.name))
+        assert by_claim(history, "CIL", terms.name) == close_to(by_claim(history, "CPL", terms.name))
