@@ -38,7 +38,7 @@ _rate = Rule("be a rate of the premium, from 0 to 10", lambda x: 0 <= x <= 10)
 
 @frozen(repr=False)
 class ExcessOfLoss(Contract):
-    """`limit` xs `retention` on each claim's cumulative amount or, with `per='occurrence'`, each catastrophe's.
+    """A layer of `limit` xs `retention` on each claim or, with `per='occurrence'`, on each catastrophe.
 
     aggregate_retention, aggregate_limit: on each year's losses to the layer.
     reinstatements: the rate of each; `[]` for none. Left out, they are unlimited and free.
@@ -92,7 +92,7 @@ class ExcessOfLoss(Contract):
 
 @frozen(repr=False)
 class CatCover(ExcessOfLoss):
-    """`limit` xs `retention` on the total of each catastrophe, shared back to its losses.
+    """A layer of `limit` xs `retention` on the total of each catastrophe, shared back to its losses.
 
     hours: an occurrence lasts at most this long, and the cedant picks the windows that recover the most.
     A loss that is part of no catastrophe stands alone or, under an hours clause, joins the others near it in time.
@@ -109,7 +109,7 @@ class CatCover(ExcessOfLoss):
 
 @frozen(repr=False)
 class AggregateCover(Contract):
-    """`limit` xs `retention` on the total of each year's losses, in money."""
+    """A layer of `limit` xs `retention` on the total of each year's losses, in money."""
 
     takes: ClassVar[tuple[type[Clause], ...]] = (*Contract.takes, *_ON_ANY_LOSS)
     reinstatements: ClassVar[tuple[float, ...]] = ()
@@ -123,7 +123,7 @@ class AggregateCover(Contract):
 
 @frozen(repr=False)
 class StopLoss(Contract):
-    """`limit` xs `retention` on each year's loss ratio: `limit=0.3, retention=0.8` pays from 80% to 110%.
+    """A layer on each year's loss ratio: `limit=0.3, retention=0.8` pays from 80% to 110%.
 
     If the `subject_premium` is simulated, nothing is recovered until the year closes and it is known.
     """
@@ -150,7 +150,7 @@ class StopLoss(Contract):
 
 @frozen(repr=False)
 class CatBond(Contract):
-    """Pays the part of its `limit` that the `trigger` gives for each catastrophe, whatever the cedant has lost.
+    """A bond that pays the part of its `limit` that the `trigger` gives for each catastrophe, whatever the loss.
 
     The limit is its principal, and so is for the whole term.
     """
