@@ -142,6 +142,8 @@ class Query(Splittable):
             tallies.Lots(layout.width, isinstance(self, Count), by_occurrence, discount)
             if in_lots
             else tallies.Ledger(layout.width, self._blank, discount)
+            if self._blank or discount is not None
+            else tallies.Totals(layout.width)
         )
         entry: Callable[..., Tally] = tallies.LotEntry if in_lots else self._entry
         if entry is tallies.Entry and sieve.has_one_axis and not sieve.needs_events and discount is None:

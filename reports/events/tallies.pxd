@@ -68,6 +68,12 @@ cdef class Ledger(Tally):
     cpdef bint is_used(self, Py_ssize_t cell) except -1
 
 
+cdef class Totals(Ledger):
+    @cython.locals(cell=size_t)
+    cpdef reset(self)
+    cpdef double value(self, Py_ssize_t cell) except? -1
+
+
 @cython.final
 cdef class Sieve:
     cdef object _owner

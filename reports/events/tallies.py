@@ -7,12 +7,18 @@ which each kind of event goes through an `Entry` of its own, so that tags and so
 import math
 from array import array
 from collections.abc import Callable, Sequence
-from typing import Any
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, final
 
 from timeline import codes
 from timeline.guards import refuse
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.tally import Tally
+
+# Compiled, the methods of a final class do not look for an override. A .pxd cannot say so of a class that overrides.
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = SimpleNamespace(final=final, cclass=final)
 
 BASES = ("calendar", "accident", "report", "policy")
 BY_CALENDAR, BY_ACCIDENT, BY_REPORT, BY_POLICY = 0, 1, 2, 3
@@ -164,6 +170,22 @@ class Ledger(Tally):
         return self.value(cell) != 0 or self.cells[cell] != self._blank
 
 
+@cython.final
+@cython.cclass
+class Totals(Ledger):
+    """A ledger of undiscounted sums or counts, which is quicker to reset and to read."""
+
+    def __init__(self, width: int) -> None:
+        Ledger.__init__(self, width, 0.0, None)
+
+    def reset(self) -> None:
+        for cell in range(len(self.cells)):
+            self.cells[cell] = 0.0
+
+    def value(self, cell: int) -> float:
+        return self.cells[cell]
+
+
 class Sieve:
     """Finds an event's cell along the axes of time, or -1 if it is outside the windows.
 
@@ -264,6 +286,8 @@ class Entry(Tally):
         return 0
 
 
+@cython.final
+@cython.cclass
 class PeriodEntry(Entry):
     """The same for the commonest split, by one calendar period and undiscounted. It keeps what it needs at hand."""
 
