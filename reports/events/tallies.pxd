@@ -69,7 +69,7 @@ cdef class Ledger(Tally):
 
 
 cdef class Totals(Ledger):
-    @cython.locals(cell=size_t)
+    @cython.locals(cell=size_t, width=size_t)
     cpdef reset(self)
     cpdef double value(self, Py_ssize_t cell) except? -1
 

@@ -179,7 +179,8 @@ class Totals(Ledger):
         Ledger.__init__(self, width, 0.0, None)
 
     def reset(self) -> None:
-        for cell in range(len(self.cells)):
+        width = self.width
+        for cell in range(width):
             self.cells[cell] = 0.0
 
     def value(self, cell: int) -> float:

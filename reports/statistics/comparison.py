@@ -68,7 +68,8 @@ def compare(
             change = _change(draws, estimate, baseline[statistic])
             if statistic in quantiles and math.isfinite(estimate.error + baseline[statistic].error):
                 error = _paired_var_error(turned, turned_first, quantiles[statistic])
-                change = Estimate(change.value, error, *(change.value + side * draws.reach * error for side in (-1, 1)))
+                reach = draws.reach * error
+                change = Estimate(change.value, error, change.value - reach, change.value + reach)
             rows.append(((statistic, label), [estimate.value, estimate.error, *change.row()]))
     rows.sort(key=lambda row: list(baseline).index(row[0][0]))
     return first.table(rows, ["statistic", "programme"], ["value", "se", "change", "paired se", "low", "high"])

@@ -211,7 +211,7 @@ class Draws:
     def around_var(self, p: float) -> Array:
         """The values, clipped to a range so wide that no resample would have its VaR outside it."""
         noise = max(self.error(self.values > self.sample.var(p)), math.sqrt(p * (1 - p) / len(self.rows)))
-        return np.clip(self.values, self._quantile(max(p - 6 * noise, 0.0)), self._quantile(p + 6 * noise))
+        return self.values.clip(self._quantile(max(p - 6 * noise, 0.0)), self._quantile(p + 6 * noise))
 
     def _effective_size(self, p: float, error: float) -> float:
         """How many independent, equally likely values would show the probability `p` with this error."""
