@@ -86,3 +86,25 @@ def test_a_year_that_only_the_horizon_cuts_short_is_warned_of():
         Model([losses, c.ExcessOfLoss("xs", inception=0.5, **terms)])
     assert total(run(losses, c.ExcessOfLoss("xs", inception=0.5, expiry=1, **terms)), "CPP") == 3
     assert total(run(losses, c.ExcessOfLoss("xs", **terms), start="2027-01-01", horizon="2027-12-31"), "CPP") == 3
+
+
+def test_the_exact_mean_of_a_layer_with_annual_terms():
+    losses = g.Losses("past", g.Poisson(6), g.Lognormal(12, 1.3))
+    layer = c.ExcessOfLoss("xs", covers="past", limit=1e5, retention=4e5, aggregate_retention=5e4, aggregate_limit=3e5)
+    results = simulate([losses, layer], {"gross": Total("DPL"), "ceded": Total("CPL")})
+    assert_mean(results["gross"], 2_273_337.26)
+    assert_mean(results["ceded"], 89_994.57)
+
+
+def test_the_exact_means_of_a_tower_with_two_reinstatements():
+    limits = [1e5, 3e5, 5e5, 1e6, 3e6]
+    premiums = [limit / 10 for limit in limits]
+    layers = c.tower("xs", covers="past", retention=1e5, limits=limits, premiums=premiums, reinstatements=[1, 1])
+    exact = {
+        "CPL": [204_213.34, 249_233.17, 127_996.70, 78_303.84, 49_709.72],
+        "RPP": [16_161.32, 23_545.10, 12_706.23, 7_824.86, 4_970.86],
+    }
+    reports = {f"{code} {layer.name}": Total(code, source=layer.name) for code in exact for layer in layers}
+    results = simulate([g.Losses("past", g.Poisson(50), g.Lognormal(8.91, 1.78)), layers], reports)
+    for name, mean in zip(reports, [*exact["CPL"], *exact["RPP"]], strict=True):
+        assert_mean(results[name], mean)
