@@ -44,7 +44,8 @@ class Claim:
         self.occurred = occurred
         self.reported = reported
         self.reserved = reserved
-        self.occurrence = self.policy_limit = self.policy_inception = None
+        if not cython.compiled:  # compiled fields begin as None
+            self.occurrence = self.policy_limit = self.policy_inception = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         facts = (self.id, self.occurred, self.reported, self.reserved)

@@ -6,7 +6,7 @@ from timeline.kernel.clock cimport Clock
 from timeline.kernel.event cimport Event, Kind
 from timeline.kernel.process cimport Process, Shortcut
 from timeline.kernel.schedule cimport Alarm
-from timeline.kernel.tally cimport Feed, Tally
+from timeline.kernel.tally cimport Feed, RunningTotal, Tally
 
 cdef double ENDLESS, LARGEST
 
@@ -27,6 +27,7 @@ cdef class Channel(Kind):
     cdef object _inherit
     cdef dict _heirs
     cdef Feed _feeds
+    cdef RunningTotal _only
     cdef Listener listeners
     cdef Shortcut _shortcuts
     cdef list _wanting_shortcuts
@@ -34,8 +35,9 @@ cdef class Channel(Kind):
     cpdef Channel under(self, Event cause)
     @cython.locals(heir=Channel)
     cpdef Channel under_kind(self, Kind kind)
-    @cython.locals(feed=Feed)
     cpdef record(self, double amount)
+    @cython.locals(feed=Feed)
+    cdef int _feed(self, double amount) except -1
     @cython.locals(feed=Feed, event=Event)
     cpdef Event publish(self, double amount, Event cause, object claim, dict details)
     cdef int record_alone(self, double amount) except -1

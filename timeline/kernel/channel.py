@@ -46,6 +46,7 @@ class Channel(Kind):
     def wire(self, tallies: list[Tally], listeners: list[tuple[Process, float]], ids_unseen: bool) -> None:
         self._require_clock()
         self._feeds = chain(tallies)
+        self._only = self._feeds.plain if self._feeds is not None and len(tallies) == 1 else None
         self.listeners: Listener | None = None
         self._heard_above = ENDLESS
         for process, floor in reversed(listeners):
@@ -87,6 +88,12 @@ class Channel(Kind):
 
     def record(self, amount: float) -> None:
         self._count(amount)
+        if self._only is not None:
+            self._only.total += amount
+        elif self._feeds is not None:
+            self._feed(amount)
+
+    def _feed(self, amount: float) -> None:
         feed = self._feeds
         while feed is not None:
             if feed.plain is not None:

@@ -34,7 +34,7 @@ class Clock:
         self.next_check = min(CHECK_EVERY, self.max_events)
         self.busy = False  # something is in the cascade, or unsettled
         self.cascade_head: Event | None = None
-        self.cascade_tail: Event | None = None
+        self.cascade_tail: Event | None = None  # of the last cascade, when there is no head
         self.schedule.clear()
         if self.unsettled:
             self.unsettled.clear()
@@ -53,7 +53,7 @@ class Clock:
             self.schedule.cancel(alarm)
 
     def enqueue(self, event: Event) -> None:
-        if self.cascade_tail is None:
+        if self.cascade_head is None or self.cascade_tail is None:
             self.cascade_head = event
         else:
             self.cascade_tail.next_in_cascade = event
@@ -63,10 +63,11 @@ class Clock:
     def dequeue(self) -> Event:
         event = self.cascade_head
         assert event is not None
-        self.cascade_head = event.next_in_cascade
-        event.next_in_cascade = None
-        if self.cascade_head is None:
-            self.cascade_tail = None
+        if event.next_in_cascade is None:
+            self.cascade_head = None
+        else:
+            self.cascade_head = event.next_in_cascade
+            event.next_in_cascade = None
         return event
 
     def check(self, source: str) -> None:

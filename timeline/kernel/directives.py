@@ -1,4 +1,4 @@
-"""A stand-in for the few things that Cython cannot be told in a .pxd: class directives, and an unchecked cast.
+"""A stand-in for the few things that Cython cannot be told in a .pxd: class directives, casts, `compiled`.
 
 Cython is needed to build and not to run, so a module that uses them imports it for the compiler and the type
 checker alone, and gives the interpreter this under the same name.
@@ -12,5 +12,9 @@ def _unchanged(cls: type) -> type:
 
 
 STAND_IN = SimpleNamespace(
-    cast=lambda kind, value: value, cclass=_unchanged, trashcan=lambda _: _unchanged, freelist=lambda _: _unchanged
+    compiled=False,
+    cast=lambda kind, value: value,
+    cclass=_unchanged,
+    trashcan=lambda _: _unchanged,
+    freelist=lambda _: _unchanged,
 )

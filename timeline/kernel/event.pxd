@@ -18,4 +18,6 @@ cdef class Event:
     cdef dict _details
     cdef Event _origin, next_in_cascade
 
-    cdef fill(self, int64_t id, double time, double amount, Kind kind, Event cause, object claim, dict details)
+    cdef int fill(
+        self, int64_t id, double time, double amount, Kind kind, Event cause, object claim, dict details
+    ) except -1

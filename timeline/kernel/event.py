@@ -66,11 +66,17 @@ class Event:
         self.time = time
         self.amount = amount
         self.kind = kind
-        self.cause = cause
+        if not cython.compiled:  # compiled fields begin as None, and storing it again is not free
+            self.cause: Event | None = None
+            self._origin: Event | None = None
+            self.next_in_cascade: Event | None = None
+            self._details: dict[str, Any] | None = None
         self.claim = claim
-        self._details = details
-        self._origin: Event | None = None if cause is None else cause if cause._origin is None else cause._origin
-        self.next_in_cascade: Event | None = None
+        if details is not None:
+            self._details = details
+        if cause is not None:
+            self.cause = cause
+            self._origin = cause if cause._origin is None else cause._origin
 
     @property
     def code(self) -> str:

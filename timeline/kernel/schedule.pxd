@@ -38,7 +38,7 @@ cdef class Schedule:
     @cython.locals(alarm=Alarm, at=Py_ssize_t)
     cpdef list in_order(self)
     cdef inline void _withdraw(self, Alarm alarm) noexcept
-    @cython.locals(alarm=Alarm, freed=Py_ssize_t, last=Py_ssize_t)
+    @cython.locals(alarm=Alarm, freed=Py_ssize_t, last=Py_ssize_t, time=double)
     cdef inline Alarm _first(self)
     @cython.locals(at=Py_ssize_t, parent=Py_ssize_t)
     cdef inline void _sift_up(self, double time, int64_t order, Py_ssize_t slot) noexcept

@@ -48,7 +48,7 @@ class Schedule:
     """The heap's keys lie in flat arrays, which compiled code sifts without touching an object.
 
     `_slots` is a permutation: up to `_size` it says where each entry's alarm is kept, and beyond that it lists
-    the free places. A cancelled entry stays until it surfaces. `pop` leaves the top vacant, since an alarm that
+    the free places, whose times are infinite. A cancelled entry stays until it surfaces. `pop` leaves the top vacant, since an alarm that
     has rung is usually set again and can sift down from there. Nothing waits for earlier than `first_time`.
     """
 
@@ -70,8 +70,8 @@ class Schedule:
 
     def add(self, alarm: Alarm, time: float) -> None:
         """Set an alarm, in place of any time it was set for."""
-        if alarm is None or self._alarms is None:
-            raise TypeError("a schedule takes alarms")
+        if alarm is None or self._alarms is None or not time < NEVER:
+            raise TypeError("a schedule takes an alarm and a finite time")
         self._withdraw(alarm)
         self._sequence += 1
         order = (alarm.phase << PHASE_SHIFT) | self._sequence
@@ -83,7 +83,7 @@ class Schedule:
             slot = self._slots[0]
             self._sift_down(time, order, slot)
         else:
-            if self._size == len(self._alarms):
+            if self._size + 2 >= len(self._alarms):
                 self._grow()
             slot = self._slots[self._size]
             self._size += 1
@@ -101,7 +101,7 @@ class Schedule:
         if alarm is not None:
             self._withdraw(alarm)
             self._vacant = True
-            self.first_time = NEVER if self._size == 1 else min(self._times[1], self._times[min(2, self._size - 1)])
+            self.first_time = min(self._times[1], self._times[2])
         return alarm
 
     def level_is_due(self, now: float) -> bool:
@@ -134,7 +134,10 @@ class Schedule:
             self._vacant = False
             self._size -= 1
             last = self._size
-            self._sift_down(self._times[last], self._orders[last], self._slots[last])
+            time = self._times[last]
+            self._times[last] = NEVER
+            if last:
+                self._sift_down(time, self._orders[last], self._slots[last])
             self._slots[last] = freed
             self._alarms[freed] = None
         return None
@@ -154,12 +157,11 @@ class Schedule:
         at = 0
         child = 1
         while child < size:
-            if child + 1 < size:
-                # Added, not branched on: which child is earlier is a coin toss that cannot be predicted.
-                if self._times[child + 1] != self._times[child]:
-                    child += self._times[child + 1] < self._times[child]
-                else:
-                    child += self._orders[child + 1] < self._orders[child]
+            # Added, not branched on: which child is earlier is a coin toss that cannot be predicted.
+            if self._times[child + 1] != self._times[child]:
+                child += self._times[child + 1] < self._times[child]
+            else:
+                child += child + 1 < size and self._orders[child + 1] < self._orders[child]
             if not self._precedes(child, time, order):
                 break
             self._place(at, self._times[child], self._orders[child], self._slots[child])
@@ -178,7 +180,7 @@ class Schedule:
     def _grow(self) -> None:
         size = len(self._alarms)
         added = max(size, 16)
-        self._times = array("d", bytes(self._times) + bytes(8 * added))
+        self._times = array("d", bytes(self._times)) + array("d", [NEVER]) * added
         self._orders = array("q", bytes(self._orders) + bytes(8 * added))
         self._slots = array("q", bytes(self._slots)) + array("q", range(size, size + added))
         self._alarms += [None] * added
