@@ -34,7 +34,7 @@ cdef class EqualParts(Settlement):
 cdef class OpenClaim(Alarm):
     cdef EqualParts terms
     cdef Event latest
-    cdef double outstanding, part, parts_left
+    cdef double outstanding, part, parts_left, gap
 
-    @cython.locals(paid=Channel, amount=double)
+    @cython.locals(paid=Channel, amount=double, gap=double)
     cpdef double ring(self) except? -1

@@ -53,6 +53,7 @@ class EqualParts(Settlement):
         file.outstanding = size
         file.parts_left = further + 1
         file.part = size / file.parts_left
+        file.gap = self.gap.draw(self.stream)
         file.latest = None
         if self.paid.watched or size > self.incurred.watched_above:
             file.latest = self.incurred.publish(size, None, self.new_claim(True), None)
@@ -67,7 +68,7 @@ class OpenClaim(Alarm):
     def __init__(self, terms: EqualParts) -> None:
         self.terms = terms
         self.latest: Event | None = None
-        self.outstanding = self.part = self.parts_left = 0.0
+        self.outstanding = self.part = self.parts_left = self.gap = 0.0
 
     def ring(self) -> float:
         paid = self.terms.paid
@@ -78,7 +79,11 @@ class OpenClaim(Alarm):
             self.latest = paid.publish(amount, self.latest, self.latest.claim, {"outstanding": self.outstanding})
         else:
             paid.record(amount)
-        return paid.clock.now + self.terms.gap.draw(self.terms.stream) if self.parts_left else SETTLED
+        if not self.parts_left:
+            return SETTLED
+        # Drawn a payment ahead, so that the schedule's comparisons do not wait for it.
+        gap, self.gap = self.gap, self.terms.gap.draw(self.terms.stream)
+        return paid.clock.now + gap
 
     def preview(self) -> tuple[str | None, float | None, Any]:
         return self.terms.paid.code, self.part if self.parts_left > 1 else self.outstanding, self.latest

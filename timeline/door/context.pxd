@@ -28,9 +28,9 @@ cdef class Context:
     cdef Event _cause
     cdef bint _has_rate, _set_off, _arriving, _starting, reading_rate
 
-    cdef restart(self)
-    cdef enter(self, Event cause, bint set_off, bint arriving)
-    cdef leave(self)
+    cdef int restart(self) except -1
+    cdef int enter(self, Event cause, bint set_off, bint arriving) except -1
+    cdef int leave(self) except -1
     @cython.locals(claim=Claim)
     cdef Event put(
         self, Outlet outlet, double amount, Event cause, object tags, dict details, bint opens, double occurred,
@@ -44,7 +44,7 @@ cdef class Context:
     cdef double _amount(self, object code, object amount) except? -1
     @cython.locals(when=double)
     cdef double _time(self, object time) except? -1
-    cdef _not_in_rate(self, str doing)
+    cdef int _not_in_rate(self, str doing) except -1
     cdef Process _waiting_on(self)
     cdef object _or_default(self, double value, object code, object default)
 

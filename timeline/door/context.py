@@ -46,11 +46,13 @@ class Context:
         self._outlets = {output.code: Outlet(port, output) for output in port.outputs}
         self._phase = min([output.phase for output in port.outputs], default=Phase.REVIEW)
         self._stream: Stream | None = None
+        self._state: SimpleNamespace | None = None
+        self._rng: np.random.Generator | None = None
         self.restart()
 
     def restart(self) -> None:
-        self._state: SimpleNamespace | None = None
-        self._rng: np.random.Generator | None = None
+        if self._state is not None or self._rng is not None:
+            self._state = self._rng = None
         self.reading_rate = False
         self.enter(None, False, False)
         self._starting = True
@@ -142,8 +144,11 @@ class Context:
             return None
         outlet = self._outlet(code)
         parent = self._parent(cause)
-        opens = outlet.opens_claim(parent, new_claim, policy_limit)
         size = self._amount(code, amount)
+        if not outlet.about_claims and tags is None and new_claim is None and policy_limit is None:  # most events
+            claim = None if parent is None else parent.claim
+            return outlet.plain.under(parent).publish(size, parent, claim, _copied(details))
+        opens = outlet.opens_claim(parent, new_claim, policy_limit)
         return self.put(outlet, size, parent, tags, _copied(details), opens, self._clock.now, policy_limit)
 
     def schedule(

@@ -14,6 +14,7 @@ cdef class Outlet:
     cdef bint about_claims, _opens_reserve, _is_expense, _is_paid_loss
     cdef dict _tagged
     cdef tuple _untagged
+    cdef Channel plain
 
     cdef bint opens_claim(self, Event cause, object new_claim, object policy_limit) except -1
     @cython.locals(claim=Claim)

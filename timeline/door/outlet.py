@@ -28,6 +28,7 @@ class Outlet:
         self._is_paid_loss = output.code == codes.PAID_LOSS
         self._tagged: dict[Any, tuple[Channel, Channel]] = {}
         self._untagged = self._channels(None)
+        self.plain = self._untagged[0]
 
     def _channels(self, tags: Tags | None) -> tuple[Channel, Channel]:
         """The channel for these tags, and the one for a payment against a reserve."""

@@ -163,13 +163,13 @@ class Channel(Kind):
         event.fill(self.clock.count - 1, self.clock.now, amount, self, cause, claim, details)
         if self.clock.log is not None:
             self.clock.log.append(event)
-        feed = self._feeds
-        while feed is not None:
-            if feed.plain is not None:
-                feed.plain.total += amount
-            else:
+        if self._only is not None:
+            self._only.total += amount
+        else:
+            feed = self._feeds
+            while feed is not None:
                 feed.tally.observe(event)
-            feed = feed.following
+                feed = feed.following
         if amount > self._heard_above:
             self.clock.enqueue(event)
         return event

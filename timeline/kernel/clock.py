@@ -24,6 +24,8 @@ class Clock:
         self.schedule = Schedule()
         self.log: list[Event] | None = None
         self.unsettled: list[Any] = []  # processes whose rate may have changed
+        self.cascade_head: Event | None = None
+        self.cascade_tail: Event | None = None  # of the last cascade, when there is no head
         self.restart(0)
 
     def restart(self, index: int) -> None:
@@ -33,8 +35,8 @@ class Clock:
         self.rings = 0
         self.next_check = min(CHECK_EVERY, self.max_events)
         self.busy = False  # something is in the cascade, or unsettled
-        self.cascade_head: Event | None = None
-        self.cascade_tail: Event | None = None  # of the last cascade, when there is no head
+        if self.cascade_tail is not None:
+            self.cascade_head = self.cascade_tail = None
         self.schedule.clear()
         if self.unsettled:
             self.unsettled.clear()
