@@ -4,7 +4,7 @@ import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 from attrs import frozen
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 Array: TypeAlias = NDArray[np.float64]
 Cells: TypeAlias = tuple[Hashable, ...]
 
+# The cells of a split that catch whatever the others do not.
+EARLIER, LATER, UNTAGGED = "earlier", "later", "(untagged)"
+
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -29,10 +32,16 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
+def is_spare(cell: Hashable) -> bool:
+    """Whether a cell is a catch-all, which is not shown while it is empty."""
+    return not {EARLIER, LATER, UNTAGGED}.isdisjoint(cell if isinstance(cell, tuple) else [cell])
+
+
 class Report(ABC):
     """A number, or a row of numbers, for each realization. Reports are frozen, and combine with + - * /."""
 
     __array_ufunc__ = None  # so that a NumPy number on the left leaves the arithmetic to us
+    summarized: ClassVar[bool] = True  # False for the raw material of some other table
 
     @abstractmethod
     def measures(self) -> tuple["Measure", ...]:

@@ -10,8 +10,8 @@ import contracts
 import generators
 from contracts import ExcessOfLoss
 from generators import Driven, Exposure, FixedLosses, Losses, Pareto, Poisson
-from reports import Total, risk_measures
-from timeline import Component, Model
+from reports import LayerTotals, Periods, Total, risk_measures
+from timeline import Component, Model, Results
 from timeline.batch.table import Table
 from timeline.run.printing import event_html
 
@@ -124,3 +124,15 @@ def test_a_models_table_has_a_row_for_each_component():
     model = Model([Exposure("cars", cv=0.1), Losses("auto", Driven(Poisson(6), by="cars"), Pareto(2, 1e5))])
     assert rows(model)[2] == ["cars", "Exposure", "cv = 0.1", "EXP"]
     assert "scale=100,000" in rows(model)[1][2]
+
+
+def test_empty_catch_all_cells_and_layer_totals_are_kept_but_not_shown(tmp_path):
+    model = Model([FixedLosses("past", [0.5, 1.5], [3, 4]), ExcessOfLoss("xs", covers="past", limit=1, retention=1)], 2)
+    reports = {"all": Total("DPL", by="year"), "first": Total("DPL", by=Periods(until=1)), "layers": LayerTotals()}
+    results = model.simulate(2, reports, seed=1)
+    results.save(tmp_path / "run.parquet")
+    for each in (results, Results.load(tmp_path / "run.parquet"), model.summarize(2, reports, seed=1)):
+        assert list(each.summary().index) == ["all[Y1]", "all[Y2]", "first[Y1]", "first[later]"]
+    by_year = reports["all"].evaluate(results.replay(0))
+    assert by_year["later"] == 0
+    assert "later" not in repr(by_year)

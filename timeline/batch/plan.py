@@ -21,6 +21,7 @@ class Column:
     description: str
     cells: Cells | None
     tail_index: float
+    summarized: bool = True
 
     @property
     def width(self) -> int:
@@ -49,7 +50,7 @@ class Plan:
         for measure in self.measures:
             measure.checked_tally(model)
         self.columns = {
-            name: Column(repr(report), report.cells(model), report.tail_index(model))
+            name: Column(repr(report), report.cells(model), report.tail_index(model), report.summarized)
             for name, report in reports.items()
         }
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from timeline.batch.sample import probability
+from timeline.report import is_spare
 
 if TYPE_CHECKING:
     from timeline.batch.outcome import Outcome
@@ -39,8 +40,12 @@ def summarize(results: "Outcome", quantiles: Sequence[float], tvar: Sequence[flo
     columns = ["mean", "se", "sd", *map(_percent, quantiles), *(f"TVaR {_percent(p)}" for p in tvar)]
     notes = [f"{results.realizations:,} realizations, seed {results.seed}; se is the standard error of the mean."]
     rows = {}
-    for label, name, sample in results.samples():
+    shown = [name for name, column in results.columns.items() if column.summarized] or list(results.columns)
+    cells = [cell for column in results.columns.values() for cell in column.cells or [None] * column.width]
+    for cell, (label, name, sample) in zip(cells, results.samples(), strict=True):
         undefined = sample.undefined
+        if name not in shown or (is_spare(cell) and not undefined and sample.mean == 0 and not sample.sd > 0):
+            continue
         tail_index = results.columns[name].tail_index
         notes += _caveats(name, tail_index, undefined)
         if undefined:

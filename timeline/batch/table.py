@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from timeline.report import is_spare
 from timeline.run.printing import Listing, counted, ends
 
 MOST_ROWS = 200
@@ -55,8 +56,11 @@ class Table(pd.DataFrame):
 class Figures(pd.Series):
     """A split report's values on one history, shown like a `Table`. Anything derived from it is a plain Series."""
 
+    def _table(self) -> Table:
+        return Table({"value": self[[value != 0 or not is_spare(cell) for cell, value in self.items()]]})
+
     def __repr__(self) -> str:
-        return repr(Table({"value": self}))
+        return repr(self._table())
 
     def _repr_html_(self) -> str:
-        return Table({"value": self})._repr_html_()
+        return self._table()._repr_html_()

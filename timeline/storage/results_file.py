@@ -149,12 +149,14 @@ def _column_entry(name: str, column: Column) -> dict[str, Any]:
         "description": column.description,
         "cells": None if column.cells is None else [_written(cell) for cell in column.cells],
         "tail_index": None if column.tail_index == math.inf else column.tail_index,
+        "summarized": column.summarized,
     }
 
 
 def _column(entry: Mapping[str, Any]) -> Column:
     cells = None if entry["cells"] is None else tuple(map(_label, entry["cells"]))
-    return Column(entry["description"], cells, math.inf if entry["tail_index"] is None else entry["tail_index"])
+    tail_index = math.inf if entry["tail_index"] is None else entry["tail_index"]
+    return Column(entry["description"], cells, tail_index, entry.get("summarized", True))
 
 
 def _written(cell: object) -> Any:
