@@ -7,7 +7,6 @@ whole or not at all, and one that is damaged later is simply run again.
 import json
 import re
 import time
-import zipfile
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -121,6 +120,8 @@ class Checkpoint:
         return {(int(match[1]), int(match[2])): path for match, path in matches if match}
 
     def _restore(self) -> None:
+        from zipfile import BadZipFile
+
         collector = self._collector
         for (first, stop), path in sorted(self._parts().items(), key=lambda part: (part[0][0], -part[0][1])):
             fits = first <= collector.done if collector.divisible else first == collector.done
@@ -130,5 +131,5 @@ class Checkpoint:
                 try:
                     with path.open("rb") as file, np.load(file) as arrays:
                         collector.restore(first, stop, dict(arrays))
-                except (zipfile.BadZipFile, EOFError, ValueError, KeyError):
+                except (BadZipFile, EOFError, ValueError, KeyError):
                     continue

@@ -3,13 +3,15 @@
 import time
 from collections import deque
 from collections.abc import Generator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from timeline.batch.collector import Collector
 from timeline.batch.plan import Runner
-from timeline.batch.pools import ClusterPool, LocalPool, Pool
 from timeline.batch.shares import Share, next_size, run_share
 from timeline.errors import WorkerError
+
+if TYPE_CHECKING:
+    from timeline.batch.pools import Pool
 
 SHARE_SECONDS = 0.2  # what an interruption can lose of each worker's work
 TRIAL_SECONDS = 0.25  # run here first, to learn how long the rest will take
@@ -28,6 +30,8 @@ def shares(collector: Collector[Any], workers: Any) -> Shares:
     elif workers == 1:
         yield from _here(collector)
     else:
+        from timeline.batch.pools import ClusterPool, LocalPool
+
         parcel = _parcel(collector)
         yield from _pooled(
             collector, LocalPool(parcel, workers) if isinstance(workers, int) else ClusterPool(parcel, workers)
@@ -61,6 +65,8 @@ def _on_every_core(collector: Collector[Any]) -> Shares:
 
     from joblib import cpu_count
 
+    from timeline.batch.pools import LocalPool
+
     if cpu_count() > 1 and parent_process() is None:
         try:
             yield from _pooled(collector, LocalPool(_parcel(collector), cpu_count()))
@@ -78,7 +84,7 @@ def _parcel(collector: Collector[Any]) -> bytes:
         raise WorkerError(f"the model and its reports cannot be sent to workers ({error}); use workers=1") from error
 
 
-def _pooled(collector: Collector[Any], pool: Pool) -> Shares:
+def _pooled(collector: Collector[Any], pool: "Pool") -> Shares:
     """A share whose worker dies is run again."""
     failures, failed_at = 0, -1
     while collector.done < collector.realizations:
@@ -91,7 +97,7 @@ def _pooled(collector: Collector[Any], pool: Pool) -> Shares:
                 raise WorkerError(message, killed=True) from loss
 
 
-def _one_attempt(collector: Collector[Any], pool: Pool) -> Shares:
+def _one_attempt(collector: Collector[Any], pool: "Pool") -> Shares:
     waiting: deque[tuple[int, int, Any]] = deque()
     sent, size = collector.done, 1
     pool.open()

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, nonecheck=False
-"""What is waiting to happen: alarms, in a binary heap ordered by time, then phase, then first scheduled."""
+"""What is waiting to happen: alarms, in a four-way heap ordered by time, then phase, then first scheduled."""
 
 import math
 from array import array
@@ -83,7 +83,7 @@ class Schedule:
             slot = self._slots[0]
             self._sift_down(time, order, slot)
         else:
-            if self._size + 2 >= len(self._alarms):
+            if self._size + 4 >= len(self._alarms):
                 self._grow()
             slot = self._slots[self._size]
             self._size += 1
@@ -101,7 +101,7 @@ class Schedule:
         if alarm is not None:
             self._withdraw(alarm)
             self._vacant = True
-            self.first_time = min(self._times[1], self._times[2])
+            self.first_time = min(self._times[1], self._times[2], self._times[3], self._times[4])
         return alarm
 
     def level_is_due(self, now: float) -> bool:
@@ -145,7 +145,7 @@ class Schedule:
     def _sift_up(self, time: float, order: int, slot: int) -> None:
         at = self._size - 1
         while at:
-            parent = (at - 1) >> 1
+            parent = (at - 1) >> 2
             if self._precedes(parent, time, order):
                 break
             self._place(at, self._times[parent], self._orders[parent], self._slots[parent])
@@ -155,19 +155,25 @@ class Schedule:
     def _sift_down(self, time: float, order: int, slot: int) -> None:
         size = self._size
         at = 0
-        child = 1
-        while child < size:
-            # Added, not branched on: which child is earlier is a coin toss that cannot be predicted.
-            if self._times[child + 1] != self._times[child]:
-                child += self._times[child + 1] < self._times[child]
-            else:
-                child += child + 1 < size and self._orders[child + 1] < self._orders[child]
+        while 4 * at + 1 < size:
+            child = self._earliest_of_four(4 * at + 1)
             if not self._precedes(child, time, order):
                 break
             self._place(at, self._times[child], self._orders[child], self._slots[child])
             at = child
-            child = 2 * at + 1
         self._place(at, time, order, slot)
+
+    def _earliest_of_four(self, first: int) -> int:
+        a, b, c, d = self._times[first], self._times[first + 1], self._times[first + 2], self._times[first + 3]
+        earliest = min(a, b, c, d)
+        # Added up, not branched on: which of them is the earliest cannot be predicted.
+        if (a == earliest) + (b == earliest) + (c == earliest) + (d == earliest) == 1:
+            return first + (b == earliest) + 2 * (c == earliest) + 3 * (d == earliest)
+        best = first
+        for at in range(first + 1, min(first + 4, self._size)):
+            if self._precedes(at, self._times[best], self._orders[best]):
+                best = at
+        return best
 
     def _precedes(self, at: int, time: float, order: int) -> bool:
         return self._times[at] < time or (self._times[at] == time and self._orders[at] < order)

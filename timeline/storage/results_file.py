@@ -3,11 +3,9 @@
 import hashlib
 import json
 import math
-import platform
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from datetime import date, datetime
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +29,9 @@ HEADER_KEY = b"timeline-sim"
 
 def library_versions() -> dict[str, str]:
     """The versions that the numbers in a result can depend on."""
+    import platform
+    from importlib import metadata
+
     versions = {"python": platform.python_version()}
     for name in ("timeline-sim", "numpy", "scipy"):
         try:
