@@ -24,6 +24,7 @@ class Line(Process):
         self._stream = port.stream("sizes")
         self._severity = severity
         self._settlement = settlement
+        self._paid = self._settlement.paid
         self._steady: SteadyArrivals | None = None
         if type(self._arrivals) is SteadyArrivals and type(settlement) is Settlement:
             self._steady = self._arrivals
@@ -46,7 +47,7 @@ class Line(Process):
             self._sizes.count = self._times.count
             self._severity.fill(self._stream, self._sizes)
             at = 0
-        stop = self._settlement.paid.record_run(self._times, self._sizes, at)
+        stop = self._paid.record_run(self._times, self._sizes, at)
         if stop == at:
             self._settlement.open(self._sizes.values[at])
             stop += 1

@@ -10,6 +10,9 @@ from timeline.kernel.tally cimport Feed, RunningTotal, Tally
 
 cdef double ENDLESS, LARGEST
 
+@cython.locals(at=Py_ssize_t)
+cdef double _added(double total, Block amounts, Py_ssize_t start, Py_ssize_t stop) noexcept
+
 
 @cython.final
 cdef class Listener:
@@ -24,13 +27,13 @@ cdef class Channel(Kind):
     cdef readonly double watched_above, watched_alone_above
     cdef readonly bint watched, ignored
     cdef double _heard_above
-    cdef object _inherit
-    cdef dict _heirs
     cdef Feed _feeds
     cdef RunningTotal _only
     cdef Listener listeners
     cdef Shortcut _shortcuts
     cdef list _wanting_shortcuts
+    cdef object _inherit
+    cdef dict _heirs
 
     cpdef Channel under(self, Event cause)
     @cython.locals(heir=Channel)
@@ -43,7 +46,7 @@ cdef class Channel(Kind):
     cdef int record_alone(self, double amount) except -1
     @cython.locals(clock=Clock, quiet=double, first=Py_ssize_t, stop=Py_ssize_t, end=Py_ssize_t)
     cdef Py_ssize_t record_run(self, Block times, Block amounts, Py_ssize_t start) except -1
-    @cython.locals(feed=Feed, total=double, at=Py_ssize_t)
+    @cython.locals(feed=Feed, at=Py_ssize_t)
     cdef int _feed_run(self, Block times, Block amounts, Py_ssize_t start, Py_ssize_t stop) except -1
     @cython.locals(shortcut=Shortcut)
     cdef int _take_shortcuts(self, double amount) except -1

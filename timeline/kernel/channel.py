@@ -18,6 +18,12 @@ ENDLESS = math.inf
 LARGEST = sys.float_info.max
 
 
+def _added(total: float, amounts: Block, start: int, stop: int) -> float:
+    for at in range(start, stop):
+        total += amounts.values[at]
+    return total
+
+
 class Listener:
     """A link in a channel's chain of listeners. It hears only amounts above its floor."""
 
@@ -137,13 +143,12 @@ class Channel(Kind):
     def _feed_run(self, times: Block, amounts: Block, start: int, stop: int) -> None:
         self.clock.count += stop - start
         self.clock.now = times.values[stop - 1]
-        feed = self._feeds
+        if self._only is not None:
+            self._only.total = _added(self._only.total, amounts, start, stop)
+        feed = self._feeds if self._only is None else None
         while feed is not None:
             if feed.plain is not None:
-                total = feed.plain.total
-                for at in range(start, stop):
-                    total += amounts.values[at]
-                feed.plain.total = total
+                feed.plain.total = _added(feed.plain.total, amounts, start, stop)
             else:
                 for at in range(start, stop):
                     feed.tally.add(times.values[at], amounts.values[at])
