@@ -12,12 +12,11 @@ from reports.events.tallies import BASES, Axis, Sieve
 from timeline import Model, Select
 from timeline.guards import one_of, refuse, suggest
 from timeline.kernel.event import Kind
-from timeline.report import Cells
+from timeline.report import EARLIER, LATER, UNTAGGED, Cells
 from timeline.terms.calendar import MONTHS_IN, Calendar, Moment, Period, moment, period
 from timeline.terms.catalogue import Entry
 from timeline.terms.window import ALWAYS, Window, resolve_window
 
-EARLIER, LATER, UNTAGGED = "earlier", "later", "(untagged)"
 MOST_CELLS = 100_000
 
 

@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from attrs import evolve, frozen
 
-from reports.events.splits import EARLIER, LATER, UNTAGGED
 from timeline import Results
 from timeline.batch.sample import Groups, Sample
 from timeline.batch.summary import no_mean
 from timeline.guards import Rule, refuse, suggest
-from timeline.report import Array
+from timeline.report import Array, is_spare
 
 if TYPE_CHECKING:
     from timeline.batch.table import Table
@@ -30,7 +29,6 @@ strictly_inside = Rule("be above 0 and below 1", lambda p: 0 < p < 1)
 
 FEW_IN_TAIL = 100
 FEWEST_TELLING = 30  # a smaller number of values that differ from the rest says little of their spread
-SPARE_CELLS = frozenset({EARLIER, LATER, UNTAGGED})
 
 
 def percent(p: float) -> str:
@@ -275,8 +273,7 @@ class Batch:
         if column.cells is None:
             yield self.draws(name, values, column.tail_index)
         for at, cell in enumerate(column.cells or ()):
-            is_spare = not SPARE_CELLS.isdisjoint(cell if isinstance(cell, tuple) else [cell])
-            if cell == key[1] if isinstance(key, tuple) else spare or not is_spare or values[:, at].any():
+            if cell == key[1] if isinstance(key, tuple) else spare or not is_spare(cell) or values[:, at].any():
                 yield self.draws(f"{name}[{cell}]", values[:, at], column.tail_index)
 
     def one(self, key: Key) -> Draws:

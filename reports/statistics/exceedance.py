@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import evolve
 
-from reports.events.splits import LATER
 from reports.statistics.distributions import round_limits, with_errors
 from reports.statistics.draws import Batch, Draws, Estimate, Key, several
 from timeline import Results
 from timeline.guards import Rule, finite, refuse
+from timeline.report import LATER
 
 if TYPE_CHECKING:
     import pandas as pd
