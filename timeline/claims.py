@@ -13,7 +13,7 @@ globals()["cython"] = STAND_IN
 @cython.freelist(64)
 @cython.cclass
 class Claim:
-    """They are complete before the claim's first event is published.
+    """The facts of a claim, which every event about it has as `event.claim`.
 
     id: the id of that first event.
     occurred, reported: times.

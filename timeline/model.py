@@ -56,7 +56,9 @@ def _flatten(components: Any) -> list[Component]:
 
 @frozen(init=False, repr=False)
 class Model:
-    """Running a model never changes it, and the order in which its components are listed does not matter.
+    """Components on one timeline.
+
+    Running a model never changes it, and the order in which its components are listed does not matter.
 
     horizon: nothing new occurs at or after this time or date; what is already set off runs off.
     start: the date of time zero, which lets dates stand wherever times do.

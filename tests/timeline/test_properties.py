@@ -18,6 +18,8 @@ from generators import Lognormal, Losses, Poisson
 from reports import Count, Total
 from timeline import Model, Select
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* the horizon ends its last year")
+
 seeds = st.integers(0, 2**64)
 horizons = st.sampled_from([0.6, 1, 2.5])
 few = settings(max_examples=15)

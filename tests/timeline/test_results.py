@@ -89,6 +89,19 @@ def test_an_extended_run_equals_the_longer_run(sampling, tmp_path):
         loaded.extend(230, reports=GROSS_AND_NET | {"gross": Total("CPL")})
 
 
+def test_a_model_that_has_changed_since_the_batch_is_not_replayed_or_extended(tmp_path):
+    setting = {"fee": 1.0}
+    fee = component(emits="FEE", start=lambda context: context.emit("FEE", setting["fee"]))
+    results = Model([fee]).simulate(5, {"fee": Total("FEE")})
+    setting["fee"] = 2.0
+    for action in (results.replay, results.extend):
+        with pytest.raises(ModelError, match="no longer comes out as it did in the batch"):
+            action(3)
+    with pytest.warns(ModelWarning, match="The values are saved"):
+        results.save(tmp_path / "fees.parquet")
+    assert Results.load(tmp_path / "fees.parquet")["fee"].tolist() == [1] * 5
+
+
 def test_a_progress_bar_shows_on_long_runs_only(capsys, monkeypatch):
     xs_model().simulate(20, GROSS_AND_NET)
     assert not capsys.readouterr().err

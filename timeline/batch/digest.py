@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 
 class Digest(Outcome):
-    """Means and standard deviations are exact. A quantile is within 1/2048 (0.05%) of the one that all the
+    """What `Model.summarize` keeps of a batch: summaries, and which realizations were the most extreme.
+
+    Means and standard deviations are exact. A quantile is within 1/2048 (0.05%) of the one that all the
     values would give, and so is a TVaR whose tail has one sign."""
 
     def __init__(self, plan: Plan, realizations: int, sketches: list[Sketch]) -> None:

@@ -1,6 +1,7 @@
 """The value of each report in each realization of a batch."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,9 +12,10 @@ from timeline.batch.collector import Collector, Saved
 from timeline.batch.outcome import Outcome, cell_labels
 from timeline.batch.plan import Column, Plan, Runner
 from timeline.batch.sample import Groups, Sample
+from timeline.batch.selfcheck import agree
 from timeline.batch.shares import Values
 from timeline.batch.simulation import Options, Workers, run_batch
-from timeline.errors import ModelError
+from timeline.errors import ModelError, ModelWarning
 from timeline.guards import positive_whole, refuse, suggest
 from timeline.kernel.sampling import GROUPS
 from timeline.report import Array, Report
@@ -30,7 +32,9 @@ if TYPE_CHECKING:
 
 
 class Results(Outcome):
-    """`results[name]` is a read-only NumPy array: a row for each realization and, if the report is split, a
+    """What `Model.simulate` gives: the value of each report in each realization.
+
+    `results[name]` is a read-only NumPy array: a row for each realization and, if the report is split, a
     column for each of `results.columns[name].cells`.
 
     `weights` is None unless the realizations are unequally likely, as in some period loss tables.
@@ -86,6 +90,7 @@ class Results(Outcome):
     @cached_property
     def description(self) -> Description | None:
         """The model as plain data, which is saved with the results."""
+        self._require_unchanged(len(self) - 1, "save")
         return None if self.model is None else describe_model(self.model)
 
     @cached_property
@@ -104,10 +109,28 @@ class Results(Outcome):
 
     def replay(self, index: int, model: "Model | None" = None) -> History:
         """Run one realization again, keeping every event. Loaded results need their `model`, here or in `load`."""
-        if model is None:
-            return super().replay(index)
-        require_same_model("Results.replay", self.description or {}, model)
-        return self._replay(index, model)
+        if model is not None:
+            require_same_model("Results.replay", self.description or {}, model)
+        history = self._replay(index, self._model("replay") if model is None else model)
+        self._require_unchanged(history.realization, "replay")
+        return history
+
+    def _gives_again(self, plan: Plan, index: int) -> bool:
+        values = Runner(plan).run(index, 1)
+        return all(agree(values[name][0], self[name][index]) for name in self)
+
+    def _require_unchanged(self, index: int, doing: str) -> None:
+        """A function in the model may read a global variable, which the user may since have changed."""
+        if self.model is None or self.reports is None:
+            return
+        if not self._gives_again(Plan(self.model, self.reports, self.seed, self.sampling), index):
+            message = (
+                f"Results.{doing}: realization {index:,} no longer comes out as it did in the batch. "
+                "Something that the model uses has changed since, such as a global variable"
+            )
+            if doing != "save":
+                raise ModelError(message)
+            warnings.warn(f"{message}. The values are saved, but will not replay", ModelWarning, stacklevel=5)
 
     def extend(
         self,
@@ -124,9 +147,9 @@ class Results(Outcome):
         if reports is None and self.reports is None:
             raise ModelError("Results.extend: loaded results need their reports; give them as extend(reports=...)")
         plan = Plan(self._model("extend"), reports or self.reports or {}, self.seed, self.sampling)
+        self._require_unchanged(len(self) - 1, "extend")
         if reports is not None:
-            last = Runner(plan).run(len(self) - 1, 1)
-            if plan.columns != self.columns or any(last[name].tobytes() != self[name][-1].tobytes() for name in self):
+            if plan.columns != self.columns or not self._gives_again(plan, len(self) - 1):
                 written = {name: column.description for name, column in self.columns.items()}
                 refuse("Results.extend", "reports", f"be those that gave these results, {written}", reports)
         rows = Rows(plan, len(self) + positive_whole.check("Results.extend", "more", more))

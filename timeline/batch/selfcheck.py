@@ -12,10 +12,16 @@ from timeline.batch.shares import Share
 from timeline.errors import ModelError
 from timeline.guards import label
 from timeline.kernel.event import Event
+from timeline.report import Array
 from timeline.run.engine import Engine
 
 AT_LEAST = 3  # realizations, however long they take
 LEAD_IN = 2000  # realizations run ahead of a suspect one, to bring back the state that it saw
+
+
+def agree(some: Array, others: Array | float) -> bool:
+    """Equal, but for the last places, in which another machine's maths library may differ."""
+    return some.tobytes() == np.asarray(others).tobytes() or np.allclose(some, others, 1e-9, 0, equal_nan=True)
 
 
 def self_check(plan: Plan, share: Share, seconds: float) -> None:
@@ -26,8 +32,7 @@ def self_check(plan: Plan, share: Share, seconds: float) -> None:
         index = share.stop - back
         for name, alone in runner.run(index, 1).items():
             batched = share.witnesses[name][-back]
-            # Another machine's maths library may differ in the last place.
-            if alone[0].tobytes() != batched.tobytes() and not np.allclose(alone[0], batched, 1e-9, 0, True):
+            if not agree(alone[0], batched):
                 raise ModelError(
                     f"{_blame(plan, index, name)}. So {name!r} in realization {index:,} was {_shown(batched)} in the "
                     f"batch and {_shown(alone[0])} when run again, and the results cannot be trusted or replayed"
@@ -36,7 +41,7 @@ def self_check(plan: Plan, share: Share, seconds: float) -> None:
             return
 
 
-def _shown(cells: np.ndarray) -> object:
+def _shown(cells: Array) -> object:
     return cells.item() if cells.size == 1 else cells.tolist()
 
 

@@ -29,7 +29,7 @@ class _ClassName:
 
 
 class Component:
-    """Subclass it, declare what you emit and hear, and write the hooks you need.
+    """A part of a model. Subclass it, declare what you emit and hear, and write the hooks you need.
 
     name: unique in the model, and the key of the random stream. By default the name of the class.
     emits: the codes that it emits, as text or `Output`.

@@ -75,7 +75,7 @@ class _Stop(Alarm):
 
 
 class Realization:
-    """Made by `Model.realize`, at time zero."""
+    """One realization to step through, which `Model.realize` gives at time zero."""
 
     def __init__(self, model: "Model", seed: int, index: int, sampling: str) -> None:
         self.model = model
