@@ -1,17 +1,22 @@
 """What every running contract has, and the quick way through for claims that are paid at once."""
 
 from bisect import bisect_right
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from contracts.running.section import Erosion, Position, Section
 from timeline import codes
 from timeline.claims import Claim
 from timeline.errors import ModelError
 from timeline.kernel.channel import Channel, Posting
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.order import Phase, Reach
 from timeline.kernel.process import Process, Shortcut
 from timeline.run.port import Port
+
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = STAND_IN
 
 PREMIUM_CODES = frozenset({codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM, codes.CEDED_PREMIUM})
 
@@ -222,6 +227,8 @@ class Deposit(Posting):
         self.following = following
 
 
+@cython.final
+@cython.cclass
 class AtOnce(Treaty):
     """For claims that are each a single payment, and terms that never go back on a cession. It keeps no claims."""
 
@@ -302,6 +309,8 @@ class AtOnce(Treaty):
         return details
 
 
+@cython.final
+@cython.cclass
 class Unwatched(Shortcut):
     """`AtOnce.on_event` for a batch in which nobody looks at the loss or at what comes of it."""
 

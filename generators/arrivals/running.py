@@ -3,17 +3,22 @@
 import math
 from array import array
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generators.distributions.samplers import Parameter, Sampler
 from timeline.codes import CATASTROPHE
 from timeline.guards import non_negative, positive
 from timeline.kernel.block import Block
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.faults import too_many_events
 from timeline.kernel.process import Hazard, Process
 from timeline.kernel.schedule import Alarm
 from timeline.kernel.stream import Stream
+
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = STAND_IN
 
 NOT_EVER = math.inf
 
@@ -74,6 +79,8 @@ class Arrivals:
         """Something that the rate depends on has happened: move the process's alarm if need be."""
 
 
+@cython.final
+@cython.cclass
 class SteadyArrivals(Arrivals):
     """Poisson, at a rate that is given or, with `mixing`, drawn once a realization."""
 
@@ -96,6 +103,8 @@ class SteadyArrivals(Arrivals):
         return self.stream.fill_poisson_times(times, now, self._mean_wait, end)
 
 
+@cython.final
+@cython.cclass
 class FollowingArrivals(Arrivals):
     def __init__(self, process: Process, stream: Stream, rate: Factor, initial: Parameter) -> None:
         Arrivals.__init__(self, process, stream)

@@ -1,16 +1,23 @@
 """The running state of a line of losses: an arrival, a size, and a claim to settle."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generators.arrivals.running import Arrivals, SteadyArrivals
 from generators.claims.settlement import Settlement
 from generators.distributions.samplers import Sampler
 from timeline.kernel.block import Block
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.event import Event
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = STAND_IN
 
+
+@cython.final
+@cython.cclass
 class Line(Process):
     """Sizes have a stream of their own, so the n-th claim is as large whenever it comes.
 

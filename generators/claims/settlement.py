@@ -1,15 +1,20 @@
 """The running state of a way of paying, and of each claim that is still being paid."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generators.distributions.samplers import Sampler
 from timeline.claims import Claim
 from timeline.kernel.channel import Channel
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.event import Event
 from timeline.kernel.order import Phase, Reach
 from timeline.kernel.schedule import Alarm
 from timeline.kernel.stream import Stream
+
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = STAND_IN
 
 SETTLED = math.inf
 FLOW = Phase.FLOW.value
@@ -35,6 +40,8 @@ class Settlement:
         return claim
 
 
+@cython.final
+@cython.cclass
 class EqualParts(Settlement):
     """Incurred at once, then paid in equal parts, the first at once."""
 
@@ -62,15 +69,20 @@ class EqualParts(Settlement):
         self.paid.clock.set(file, file.ring())
 
 
+@cython.final
+@cython.cclass
 class OpenClaim(Alarm):
     """Rings for each payment. The last is whatever is outstanding, so that paid comes to incurred."""
 
-    def __init__(self, terms: EqualParts) -> None:
-        self.terms = terms
+    def __init__(self) -> None:
+        self.terms: EqualParts | None = None  # only `EqualParts.open` sets it, having used all that `ring` will
         self.latest: Event | None = None
         self.outstanding = self.part = self.parts_left = self.gap = 0.0
 
+    @cython.nonecheck(False)  # type: ignore[untyped-decorator]
     def ring(self) -> float:
+        if self.terms is None:
+            return SETTLED
         paid = self.terms.paid
         amount = self.part if self.parts_left > 1 else self.outstanding
         self.parts_left -= 1
@@ -82,8 +94,11 @@ class OpenClaim(Alarm):
         if not self.parts_left:
             return SETTLED
         # Drawn a payment ahead, so that the schedule's comparisons do not wait for it.
-        gap, self.gap = self.gap, self.terms.gap.draw(self.terms.stream)
+        gap = self.gap
+        if self.parts_left > 1:
+            self.gap = self.terms.gap.draw(self.terms.stream)
         return paid.clock.now + gap
 
     def preview(self) -> tuple[str | None, float | None, Any]:
-        return self.terms.paid.code, self.part if self.parts_left > 1 else self.outstanding, self.latest
+        code = None if self.terms is None else self.terms.paid.code
+        return code, self.part if self.parts_left > 1 else self.outstanding, self.latest

@@ -9,13 +9,18 @@ import math
 from array import array
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from timeline.errors import ModelError
 from timeline.kernel.block import Block
 from timeline.kernel.channel import Posting
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.process import Process
 from timeline.kernel.stream import Stream
+
+if TYPE_CHECKING:
+    import cython
+globals()["cython"] = STAND_IN
 
 UNBOUNDED = math.inf
 LARGEST_EXPONENT = 709.782712893384
@@ -211,6 +216,8 @@ class NormalSampler(Sampler):
         return self._mean + self._sd * normal_quantile(below, above)
 
 
+@cython.final
+@cython.cclass
 class LognormalSampler(NormalSampler):
     def draw(self, stream: Stream) -> float:
         return grown(self._mean + self._sd * stream.normal())
@@ -233,6 +240,8 @@ class UniformSampler(Sampler):
         return min(self._low + below * (self._high - self._low), self._high)
 
 
+@cython.final
+@cython.cclass
 class ExponentialSampler(Sampler):
     def __init__(self, mean: float) -> None:
         self._mean = mean
@@ -366,6 +375,8 @@ class MixedPoissonSampler(VariateSampler):
         return poisson_variate(stream, mean)
 
 
+@cython.final
+@cython.cclass
 class TableSampler(Sampler):
     """Ascending values with their cumulative probabilities. A guide table starts each search a step or so short.
 

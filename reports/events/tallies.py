@@ -7,18 +7,18 @@ which each kind of event goes through an `Entry` of its own, so that tags and so
 import math
 from array import array
 from collections.abc import Callable, Sequence
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, final
+from typing import TYPE_CHECKING, Any
 
 from timeline import codes
 from timeline.guards import refuse
+from timeline.kernel.directives import STAND_IN
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.tally import Tally
 
 # Compiled, the methods of a final class do not look for an override. A .pxd cannot say so of a class that overrides.
 if TYPE_CHECKING:
     import cython
-globals()["cython"] = SimpleNamespace(final=final, cclass=final)
+globals()["cython"] = STAND_IN
 
 BASES = ("calendar", "accident", "report", "policy")
 BY_CALENDAR, BY_ACCIDENT, BY_REPORT, BY_POLICY = 0, 1, 2, 3

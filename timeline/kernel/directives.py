@@ -7,14 +7,16 @@ checker alone, and gives the interpreter this under the same name.
 from types import SimpleNamespace
 
 
-def _unchanged(cls: type) -> type:
-    return cls
+def _unchanged(decorated: object) -> object:
+    return decorated
 
 
 STAND_IN = SimpleNamespace(
     compiled=False,
     cast=lambda kind, value: value,
+    final=_unchanged,
     cclass=_unchanged,
     trashcan=lambda _: _unchanged,
+    nonecheck=lambda _: _unchanged,
     freelist=lambda _: _unchanged,
 )

@@ -28,8 +28,8 @@ cdef class Loop:
     cpdef advance(self, bint one_step)
     @cython.locals(work=int64_t, row=size_t, column=Py_ssize_t, cell=Py_ssize_t, feed=Feed)
     cpdef fill(self, double[:, ::1] cells, Feed tallies, uint64_t first)
-    @cython.locals(clock=Clock, time=double)
-    cdef inline int _ring(self, Alarm alarm, bint once) except -1
+    @cython.locals(time=double)
+    cdef inline int _ring(self, Clock clock, Alarm alarm, bint once) except -1
     cdef inline int _require_clock(self) except -1
     cdef inline int _settle(self) except -1
     @cython.locals(clock=Clock, process=Process)

@@ -87,7 +87,7 @@ class Loop:
                     return
                 if alarm.reach == AS_NEEDED and alarm.time >= clock.horizon and not clock.schedule.running_off:
                     continue
-                self._ring(alarm, one_step)
+                self._ring(clock, alarm, one_step)
                 if not clock.busy:
                     continue
                 delivered = 0
@@ -141,8 +141,7 @@ class Loop:
         if self.clock is None or self.clock.schedule is None:
             raise TypeError("a loop needs a clock")
 
-    def _ring(self, alarm: Alarm, once: bool) -> None:
-        clock = self.clock
+    def _ring(self, clock: Clock, alarm: Alarm, once: bool) -> None:
         time = alarm.time
         while True:
             clock.now = time

@@ -43,9 +43,11 @@ cdef class Schedule:
     @cython.locals(at=Py_ssize_t, parent=Py_ssize_t)
     cdef inline void _sift_up(self, double time, int64_t order, Py_ssize_t slot) noexcept
     @cython.locals(size=Py_ssize_t, at=Py_ssize_t, child=Py_ssize_t)
+    @cython.locals(of_left=Py_ssize_t, of_right=Py_ssize_t, on_right=Py_ssize_t, left=double, right=double)
+    @cython.locals(a=double, b=double, c=double, d=double, earliest=double)
     cdef inline void _sift_down(self, double time, int64_t order, Py_ssize_t slot) noexcept
-    @cython.locals(a=double, b=double, c=double, d=double, earliest=double, best=Py_ssize_t, at=Py_ssize_t)
-    cdef inline Py_ssize_t _earliest_of_four(self, Py_ssize_t first) noexcept
+    @cython.locals(best=Py_ssize_t, at=Py_ssize_t)
+    cdef inline Py_ssize_t _first_of_tie(self, Py_ssize_t child) noexcept
     cdef inline bint _precedes(self, Py_ssize_t at, double time, int64_t order) noexcept
     cdef inline void _place(self, Py_ssize_t at, double time, int64_t order, Py_ssize_t slot) noexcept
     cdef _grow(self)

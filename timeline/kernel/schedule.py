@@ -155,22 +155,29 @@ class Schedule:
     def _sift_down(self, time: float, order: int, slot: int) -> None:
         size = self._size
         at = 0
-        while 4 * at + 1 < size:
-            child = self._earliest_of_four(4 * at + 1)
-            if not self._precedes(child, time, order):
+        child = 1
+        while child < size:
+            a, b, c, d = self._times[child], self._times[child + 1], self._times[child + 2], self._times[child + 3]
+            left, right = min(a, b), min(c, d)
+            earliest = min(left, right)
+            if time < earliest:
                 break
-            self._place(at, self._times[child], self._orders[child], self._slots[child])
+            if earliest < min(time, max(left, right), max(a, b), max(c, d)):  # no tie
+                # Which of the four it is cannot be predicted, so it is worked out without a branch.
+                of_left, of_right, on_right = b < a, 2 + (d < c), right < left
+                child += of_left ^ ((of_left ^ of_right) & -on_right)
+            else:
+                child = self._first_of_tie(child)
+                if not self._precedes(child, time, order):
+                    break
+            self._place(at, earliest, self._orders[child], self._slots[child])
             at = child
+            child = 4 * at + 1
         self._place(at, time, order, slot)
 
-    def _earliest_of_four(self, first: int) -> int:
-        a, b, c, d = self._times[first], self._times[first + 1], self._times[first + 2], self._times[first + 3]
-        earliest = min(a, b, c, d)
-        # Added up, not branched on: which of them is the earliest cannot be predicted.
-        if (a == earliest) + (b == earliest) + (c == earliest) + (d == earliest) == 1:
-            return first + (b == earliest) + 2 * (c == earliest) + 3 * (d == earliest)
-        best = first
-        for at in range(first + 1, min(first + 4, self._size)):
+    def _first_of_tie(self, child: int) -> int:
+        best = child
+        for at in range(child + 1, min(child + 4, self._size)):
             if self._precedes(at, self._times[best], self._orders[best]):
                 best = at
         return best

@@ -8,7 +8,6 @@ state, so restarting costs nanoseconds and no two streams share a stretch of num
 import math
 from collections.abc import Callable
 from hashlib import blake2b
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -16,8 +15,14 @@ from timeline.kernel import sampling
 from timeline.kernel.block import Block
 from timeline.kernel.points import Points
 
-# C integers wrap by themselves, and a mask makes Python's do the same. Compiled, this names C's constant.
-stdint = SimpleNamespace(UINT64_MAX=2**64 - 1)
+
+class _Limits:
+    """C integers wrap by themselves, and a mask makes Python's do the same. Compiled, `stdint` is C's header."""
+
+    UINT64_MAX = 2**64 - 1
+
+
+stdint = _Limits
 GOLDEN = 0x9E3779B97F4A7C15
 MIX_FIRST = 0xBF58476D1CE4E5B9
 MIX_SECOND = 0x94D049BB133111EB
