@@ -47,7 +47,7 @@ class Options:
 def _say_interpreted() -> None:
     warnings.warn(
         "timeline-sim is running interpreted, tens of times slower than compiled. The results are the same; "
-        "for speed, install it again where there is a C compiler.",
+        "for speed, install it where there is a C compiler (with -e, if you work inside its checkout).",
         RuntimeWarning,
         stacklevel=5,
     )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from timeline.batch.sample import probability
 from timeline.report import is_spare
+from timeline.run.printing import counted
 
 if TYPE_CHECKING:
     from timeline.batch.outcome import Outcome
@@ -38,9 +39,7 @@ def summarize(results: "Outcome", quantiles: Sequence[float], tvar: Sequence[flo
     quantiles = probability.check_each("Results.summary", "quantiles", quantiles)
     tvar = probability.check_each("Results.summary", "tvar", tvar)
     columns = ["mean", "se", "sd", *map(_percent, quantiles), *(f"TVaR {_percent(p)}" for p in tvar)]
-    notes = [
-        f"{results.realizations:,} realization{'s' * (results.realizations > 1)}, seed {results.seed}; se is the standard error of the mean."
-    ]
+    notes = [f"{counted(len(results), 'realization')}, seed {results.seed}; se is the standard error of the mean."]
     rows = {}
     shown = [name for name, column in results.columns.items() if column.summarized] or list(results.columns)
     cells = [cell for column in results.columns.values() for cell in column.cells or [None] * column.width]

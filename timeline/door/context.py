@@ -35,7 +35,7 @@ def _copied(mapping: Mapping[str, Any] | None) -> dict[str, Any] | None:
 
 
 class Context:
-    """What every hook is given, to emit, schedule, draw and look back with. Wherever it takes a time, it takes a date too."""
+    """What every hook is given, to emit, schedule, draw and look back with. Any time may be a date."""
 
     def __init__(self, port: "Port", process: Process, on_alarm: Callable[..., Any] | None, has_rate: bool) -> None:
         self._port = port

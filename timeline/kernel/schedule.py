@@ -48,8 +48,10 @@ class Schedule:
     """The heap's keys lie in flat arrays, which compiled code sifts without touching an object.
 
     `_slots` is a permutation: up to `_size` it says where each entry's alarm is kept, and beyond that it lists
-    the free places, whose times are infinite. A cancelled entry stays until it surfaces. `pop` leaves the top vacant, since an alarm that
-    has rung is usually set again and can sift down from there. Nothing waits for earlier than `first_time`.
+    the free places, whose times are infinite. A cancelled entry stays until it surfaces. `pop` leaves the top
+    vacant, since an alarm that has rung is usually set again and can sift down from there.
+
+    Nothing waits for earlier than `first_time`.
     """
 
     def __init__(self) -> None:
