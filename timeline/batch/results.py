@@ -148,10 +148,9 @@ class Results(Outcome):
             raise ModelError("Results.extend: loaded results need their reports; give them as extend(reports=...)")
         plan = Plan(self._model("extend"), reports or self.reports or {}, self.seed, self.sampling)
         self._require_unchanged(len(self) - 1, "extend")
-        if reports is not None:
-            if plan.columns != self.columns or not self._gives_again(plan, len(self) - 1):
-                written = {name: column.description for name, column in self.columns.items()}
-                refuse("Results.extend", "reports", f"be those that gave these results, {written}", reports)
+        if reports is not None and (plan.columns != self.columns or not self._gives_again(plan, len(self) - 1)):
+            written = {name: column.description for name, column in self.columns.items()}
+            refuse("Results.extend", "reports", f"be those that gave these results, {written}", reports)
         rows = Rows(plan, len(self) + positive_whole.check("Results.extend", "more", more))
         rows.add(0, len(self), {name: self[name].reshape(len(self), -1) for name in self})
         return run_batch(rows, Options(workers, progress))
