@@ -46,6 +46,7 @@ class _Account:
         self.subject = 0.0  # subject premium heard
         self.ceded = 0.0  # a proportional contract's part of it
         self.scale: float | None = None
+        self.reviewed: tuple[float, ...] = ()
         self.posted: defaultdict[str, float] = defaultdict(float)
 
 
@@ -96,10 +97,16 @@ class Accounts:
         self.on_cession(year.index, event)
 
     def on_cession(self, year: int, cause: Event | None) -> None:
-        if self._accounts[year].closed:
+        account = self._accounts[year]
+        # Most cessions after the close pay off reserves, and move nothing that a review looks at.
+        if account.closed and account.reviewed != self._standing(year):
             self._cause = cause
             if not self._reviewer.waiting:
                 self._clock.set(self._reviewer, self._clock.now)
+
+    def _standing(self, index: int) -> tuple[float, ...]:
+        year, account = self._treaty.years[index], self._accounts[index]
+        return year.incurred, year.worth, account.subject, account.ceded
 
     def _pay_instalment(self, time: float, amount: float) -> None:
         year = self._treaty.year_at(time)
@@ -131,6 +138,7 @@ class Accounts:
             if self._plan.awaits_premium and account.scale != (scale := self._plan.ratio_base(subject, premium)):
                 account.scale = scale
                 self._treaty.rescale(year.index, scale, cause)
+            account.reviewed = self._standing(year.index)
             self._adjust(year, account, Statement(subject, premium, year.incurred, account.earned), carried, cause)
         self._cause = None
 
