@@ -103,8 +103,10 @@ def imports():
             return min(float(python(code, env=cached).communicate()[0]) for _ in range(12))
 
         numpy, ours = least("numpy"), least("timeline, generators, contracts, reports")
+        used = least("contracts, generators, reports; contracts.ExcessOfLoss, generators.Losses, reports.Total")
     print(f"\nImporting NumPy {1e3 * numpy:.0f} ms; the four packages, NumPy included, {1e3 * ours:.0f} ms:", end=" ")
     print(verdict(ours / numpy, at_most=2))
+    print(f"Names load when first used. With Losses, ExcessOfLoss and Total: {used / numpy:.2f}x")
 
 
 if __name__ == "__main__":

@@ -106,9 +106,7 @@ if _typing.TYPE_CHECKING:
     from generators.tables.triangle import read_triangle
     from generators.tables.year_table import YearLosses, read_year_loss_table
 else:
-    __getattr__, __dir__ = _exports(
-        __name__, {name: f"{__name__}.{module}" for module, names in _NAMES.items() for name in names.split()}
-    )
+    __getattr__, __dir__ = _exports(__name__, _NAMES)
 
 __all__ = [
     "MBBEFD",

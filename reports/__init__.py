@@ -60,9 +60,7 @@ _NAMES = {
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any name
-    __getattr__, __dir__ = _exports(
-        __name__, {name: f"{__name__}.{module}" for module, names in _NAMES.items() for name in names.split()}
-    )
+    __getattr__, __dir__ = _exports(__name__, _NAMES)
 
 __all__ = [
     "Count",

@@ -6,8 +6,9 @@ from importlib import import_module
 from typing import Any
 
 
-def exports(package: str, modules: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`. `modules` gives the module that holds each name."""
+def exports(package: str, names: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`. `names` gives each of its modules' names, parted by spaces."""
+    modules = {name: f"{package}.{module}" for module, listed in names.items() for name in listed.split()}
     namespace = vars(sys.modules[package])
 
     def find(name: str) -> Any:
