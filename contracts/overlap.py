@@ -80,7 +80,9 @@ def _overlap(plans: tuple[Plan, ...]) -> str | None:
         total: Any = sum(ceded.values())
         if (over := total > gross * (1 + 1e-9)).any():
             row = int(over.any(axis=1).argmax())
-            at = row, int((total / gross)[row].round(9).argmax())
+            ratios = (total / gross)[row].round(9)
+            worst = np.flatnonzero(ratios == ratios.max())
+            at = row, int(worst[(gross[row, worst] >= 1).argmax()])  # one that does not print as 0.00
             names = ", ".join(repr(name) for name, amounts in ceded.items() if amounts[at] > 0)
             several = f"{COUNTS[row, 0]:g} losses{' in one catastrophe' * together} that add up to"
             return (

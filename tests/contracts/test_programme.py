@@ -155,7 +155,7 @@ def test_a_contracts_own_tags_join_those_of_the_loss():
 @pytest.mark.parametrize(
     ("programme", "message"),
     [
-        ([quota("a", share=0.7), quota("b", share=0.4)], "'a', 'b' overlap"),
+        ([quota("a", share=0.7), quota("b", share=0.4)], "'a', 'b' overlap: they would recover 1.10 on a loss of 1.00"),
         ([layer("a", limit=100, retention=10), layer("b", limit=100, retention=20)], "190.00 on a loss of 110.00"),
         ([quota(share=0.9), layer(limit=100, retention=200)], "'qs', 'xs' overlap"),
         ([layer(limit=9, retention=1), CatCover("cat", covers="past", limit=50, retention=40)], "in one catastrophe"),
