@@ -39,7 +39,7 @@ if __name__ == "__main__":
     years = dates.astype("datetime64[Y]")
     large = amounts >= THRESHOLD
 
-    frequency = fit_poisson(dates[large], between=(years.min(), years.max() + 1))
+    frequency = fit_poisson(dates[large], between=(years.min(), years.max() + np.timedelta64(1, "Y")))
     ranking = rank_severities(amounts[large], threshold=THRESHOLD)
     severity = ranking[0]
     print(frequency, ranking, severity, sep="\n\n")

@@ -44,7 +44,9 @@ def test_any_kind_of_date_will_do(day):
     assert calendar("2024-01-01").time(day) == 183 / 366
 
 
-@pytest.mark.parametrize("day", ["02/07/2024", pd.NaT, np.datetime64("NaT"), datetime(2024, 7, 2, tzinfo=UTC), True])
+@pytest.mark.parametrize(
+    "day", ["02/07/2024", pd.NaT, np.datetime64("NaT", "D"), datetime(2024, 7, 2, tzinfo=UTC), True]
+)
 def test_doubtful_dates_are_refused(day):
     with pytest.raises(ModelError, match=r"FixedLosses 'past': times\[0\] must be"):
         FixedLosses("past", times=[day], amounts=[1])

@@ -122,7 +122,7 @@ def test_a_rate_for_each_wait_solves_krepss_equations():
 
 def test_same_day_claims_do_not_break_the_waits():
     days = as_days(np.cumsum(np.random.default_rng(4).pareto(3, 4000) / 150))
-    assert np.mean(np.diff(days) == 0) > 0.3
+    assert np.mean(np.diff(days) == np.timedelta64(0, "D")) > 0.3
     fit = fit_mixed_poisson(days, rate_per="wait")
     assert_recovers(fit, mean=450, cv=3**-0.5)
     assert fit.aic < fit_poisson(days).aic
