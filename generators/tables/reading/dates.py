@@ -8,7 +8,6 @@ from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from generators.tables.reading.cells import BLANKS, EXACT, BadCell, Cells, Shape, cast_or_none, chunks, is_text, shapes
@@ -161,7 +160,9 @@ def _from_serials(days: NDArray[np.float64], places: NDArray[np.intp], epoch: da
 def parse_dates(cells: Cells, order: str | None, epoch: datetime, neighbours: Callable[[], Iterable[Cells]]) -> Dates:
     """To the second, by the clock as written; NaT for a blank."""
     if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
-        return np.asarray(pc.local_timestamp(cells) if getattr(cells.type, "tz", None) else cells).astype("M8[s]")
+        # Through pandas, as older versions of Arrow know no zone that is a bare offset.
+        local = cells.to_pandas().dt.tz_localize(None) if getattr(cells.type, "tz", None) else cells
+        return np.asarray(local).astype("M8[s]")
     cells = cells if is_text(cells) else cells.cast(pa.string())
     if (dates := cast_or_none(cells, pa.timestamp("s"))) is not None:
         return dates
