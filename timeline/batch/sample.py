@@ -23,6 +23,11 @@ RANK_SLACK = 1e-6
 Groups: TypeAlias = NDArray[np.intp]
 
 
+def tail_size(p: float, size: int) -> float:
+    """How many of `size` realizations lie beyond the quantile at `p`."""
+    return (1 - probability.check("A quantile", "its probability", p)) * size
+
+
 class Sample:
     """`groups` numbers the independent replicate that each realization of a quasi-random batch belongs to."""
 
@@ -58,24 +63,21 @@ class Sample:
 
     def resolves(self, p: float) -> bool:
         """Whether the tail beyond `p` holds the worst realization whole. If not, the data cannot speak of it."""
-        return bool(self._tail(p) >= self._worst_first[1][0] - RANK_SLACK)
+        return bool(tail_size(p, self.size) >= self._worst_first[1][0] - RANK_SLACK)
 
     def var(self, p: float) -> float:
         if not self.resolves(p):
             return math.nan
         values, ranks = self._worst_first
-        return float(values[min(int(np.searchsorted(ranks, self._tail(p) + RANK_SLACK)), len(values) - 1)])
+        return float(values[min(int(np.searchsorted(ranks, tail_size(p, self.size) + RANK_SLACK)), len(values) - 1)])
 
     def tvar(self, p: float) -> float:
         if not self.resolves(p):
             return math.nan
         threshold = self.var(p)
         excess = np.average(np.maximum(self.values - threshold, 0), weights=self.weights) * self.size
-        tail = self._tail(p)
+        tail = tail_size(p, self.size)
         return float(threshold + excess / (round(tail) if abs(tail - round(tail)) < RANK_SLACK else tail))
-
-    def _tail(self, p: float) -> float:
-        return (1 - probability.check("A quantile", "its probability", p)) * self.size
 
     @cached_property
     def _worst_first(self) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from timeline.batch.sample import RANK_SLACK, probability
+from timeline.batch.sample import RANK_SLACK, tail_size
 from timeline.report import Array
 
 EXTREMES = 100  # realizations kept at each end
@@ -120,21 +120,18 @@ class Sketch:
         return self.sd / math.sqrt(self.size)
 
     def resolves(self, p: float) -> bool:
-        return self._tail(p) >= 1 - RANK_SLACK
+        return tail_size(p, self.size) >= 1 - RANK_SLACK
 
     def var(self, p: float) -> float:
         if not self.resolves(p):
             return math.nan
-        at = int(np.searchsorted(np.cumsum(self._counts[::-1]), self._tail(p) + RANK_SLACK))
+        at = int(np.searchsorted(np.cumsum(self._counts[::-1]), tail_size(p, self.size) + RANK_SLACK))
         return float(self._middles()[max(len(self._counts) - 1 - at, 0)])
 
     def tvar(self, p: float) -> float:
         threshold = self.var(p)
         excess = math.fsum(np.maximum(self._middles() - threshold, 0) * self._counts)
-        return threshold + excess / self._tail(p)
-
-    def _tail(self, p: float) -> float:
-        return (1 - probability.check("A quantile", "its probability", p)) * self.size
+        return threshold + excess / tail_size(p, self.size)
 
     def _middles(self) -> Array:
         return self._least + (self._greatest - self._least) / 2

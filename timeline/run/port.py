@@ -38,7 +38,6 @@ class Port:
         self.name: str = component.name
         self.label = label(component)
         self.model = engine.model
-        self.seed = engine.seed
         self.clock = engine.clock
         self.outputs = engine.model.catalogue.declarations[self.name].outputs
         self.floor = -math.inf
