@@ -85,6 +85,8 @@ import multiprocessing
 multiprocessing.set_start_method("spawn")
 from reports import Total
 from timeline import Component, Model
+from timeline.batch import simulation
+simulation.LONG_RUN = float("inf")  # or workers that are slow to start bring up the notices of a long run
 class Fee(Component):
     emits = "FEE"
     def start(self, context):
