@@ -103,7 +103,7 @@ def _one_attempt(collector: Collector[Any], pool: "Pool") -> Shares:
     pool.open()
     try:
         while collector.done < collector.realizations:
-            while len(waiting) < 3 * pool.size and (left := collector.realizations - sent):
+            while len(waiting) < 2 * pool.size and (left := collector.realizations - sent):
                 # Shares shrink towards the end, so that the workers finish together.
                 count = min(size, left, max(left // pool.size, size // 8, 1), collector.most_in_share())
                 waiting.append((sent, count, pool.submit(sent, count)))

@@ -77,6 +77,11 @@ class LocalPool(Pool):
         return self._executor.submit(_run_local_share, self._job, first, count)
 
     def close(self, futures: Iterable[Any]) -> None:
+        # Loky's thread prints a traceback if it is stopped with shares still to queue. Its queue holds two a worker.
+        deadline = time.monotonic() + 0.2
+        for future in futures:
+            while not (future.running() or future.done()) and time.monotonic() < deadline:
+                time.sleep(0.001)
         self._executor.shutdown(wait=True, kill_workers=True)
 
 
