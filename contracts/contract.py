@@ -197,12 +197,12 @@ class Contract(Component):
         """The part of a subject premium that it takes as that comes in."""
         return 0.0
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         from contracts.fit import declaration
 
         return declaration(self, model)
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         from contracts.fit import check_fit
 
         check_fit(self, model)
@@ -212,7 +212,7 @@ class Contract(Component):
 
         return why_late(self, model, code)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         from contracts.plan import Plan
 
         return Plan(self, port.model).running(port)

@@ -13,9 +13,9 @@ from contracts.overlap import warn_of_overlaps
 from contracts.plan import ON_THE_PREMIUM, Plan, within
 from contracts.proportional import SurplusShare
 from contracts.running.earning import intensity_of
-from timeline import Model, ModelWarning, Output, Select, codes
+from timeline import Model, ModelWarning, Select, codes
 from timeline.guards import label, refuse, suggest
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 
 A_DAY_AND_A_HALF = 1.5 / 365  # a horizon of 31 December is a whole year in all but name
 _ON_THE_SUBJECT_LOSS = (ActiveDays, RisksAttaching, ClaimsMade, CoveredExpenses, IndexClause, Trigger)
@@ -27,21 +27,23 @@ def declaration(terms: Contract, model: Model) -> Declaration:
     tail = None if terms.limits().is_unlimited else math.inf
     follows_premium = terms.is_proportional and plan.premiums is not None
     outputs = [
-        Output(codes.CEDED_PAID_LOSS, tags=tags, tail_index=tail, also=codes.CEDED_INCURRED_LOSS),
-        Output(codes.CEDED_INCURRED_LOSS, tags=tags, tail_index=tail),
-        Output(codes.NO_RECOVERY, tags=tags),
-        Output(codes.REINSTATEMENT_PREMIUM, tags=tags),
-        Output(codes.CEDED_PREMIUM, tags=tags, inherits=follows_premium),
-        Output(codes.CEDING_COMMISSION, tags=tags, inherits=follows_premium),
+        Emission(codes.CEDED_PAID_LOSS, tags=tags, tail_index=tail, also=codes.CEDED_INCURRED_LOSS),
+        Emission(codes.CEDED_INCURRED_LOSS, tags=tags, tail_index=tail),
+        Emission(codes.NO_RECOVERY, tags=tags),
+        Emission(codes.REINSTATEMENT_PREMIUM, tags=tags),
+        Emission(codes.CEDED_PREMIUM, tags=tags, inherits=follows_premium),
+        Emission(codes.CEDING_COMMISSION, tags=tags, inherits=follows_premium),
     ]
     if plan.expenses:
         tail = None if plan.expenses == "pro rata" else tail
-        outputs.append(Output(codes.CEDED_PAID_EXPENSE, tags=tags, tail_index=tail, also=codes.CEDED_INCURRED_EXPENSE))
-        outputs.append(Output(codes.CEDED_INCURRED_EXPENSE, tags=tags, tail_index=tail))
+        outputs.append(
+            Emission(codes.CEDED_PAID_EXPENSE, tags=tags, tail_index=tail, also=codes.CEDED_INCURRED_EXPENSE)
+        )
+        outputs.append(Emission(codes.CEDED_INCURRED_EXPENSE, tags=tags, tail_index=tail))
     if terms.clause(Brokerage):
-        outputs.append(Output(codes.BROKERAGE, tags=tags, inherits=follows_premium))
+        outputs.append(Emission(codes.BROKERAGE, tags=tags, inherits=follows_premium))
     if plan.unpriced:
-        outputs.append(Output(codes.REINSTATED_PREMIUMS, tags=tags))
+        outputs.append(Emission(codes.REINSTATED_PREMIUMS, tags=tags))
     return Declaration(tuple(outputs), _listens(plan), terms.inuring, "covers", "inuring")
 
 

@@ -36,7 +36,7 @@ class Claims(Component):
         super().__init__(name)
         self.claims, self.tags = claims, tags
 
-    def running(self, port):
+    def make_process(self, port):
         return _Claims(port, self)
 
 

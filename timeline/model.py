@@ -23,7 +23,7 @@ from timeline.run.realization import Realization
 from timeline.run.terms_text import model_html, model_text
 from timeline.terms.calendar import Calendar, Moment, check_moment
 from timeline.terms.catalogue import Catalogue
-from timeline.terms.declaration import Declaration, Output
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.parts import uncertain_terms
 
 _index = WholeRule("be a whole number from 0 to 2**53", lambda x: 0 <= x <= 2**53)
@@ -100,7 +100,7 @@ class Model:
         keep("_declared", {})
         keep("catalogue", Catalogue({name: self.declaration_of(each) for name, each in owners.items()}, owners))
         for component in self.components:
-            component.check(self)
+            component.check_against(self)
 
     def declaration_of(self, component: Component) -> Declaration:
         """What one of its components declares. Each is asked once, so another's `declare` may use this."""
@@ -109,10 +109,10 @@ class Model:
         return self._declared[component.name]
 
     def _declaration(self, component: Component) -> Declaration:
-        declaration = component.declare(self)
+        declaration = component.declare_in(self)
         if terms := uncertain_terms(component):
             names = next((term.parameter_names(component) for term in terms if hasattr(term, "parameter_names")), ())
-            drawn = Output(codes.PARAMETER, inherits=False, tags={"parameter": names} if names else {})
+            drawn = Emission(codes.PARAMETER, inherits=False, tags={"parameter": names} if names else {})
             return evolve(declaration, outputs=(*declaration.outputs, drawn))
         return declaration
 

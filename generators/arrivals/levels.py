@@ -8,6 +8,7 @@ from timeline import Model, Select, codes
 from timeline.guards import Rule, refuse
 from timeline.kernel.tally import Series
 from timeline.run.port import Port
+from timeline.terms.selection import selection_for
 
 annual_change = Rule("be a change a year, above -1 and at most 1", lambda rate: -1 < rate <= 1)
 
@@ -15,7 +16,7 @@ annual_change = Rule("be a change a year, above -1 and at most 1", lambda rate: 
 def selection(instance: object, attribute: Any, value: Any) -> None:
     """The attrs validator for a Select, or the name of an exposure, index or interest rate."""
     if isinstance(value, str):
-        value = Select([codes.EXPOSURE, codes.INDEX, codes.INTEREST_RATE], source=value, owner=instance)
+        value = selection_for(instance, [codes.EXPOSURE, codes.INDEX, codes.INTEREST_RATE], source=value)
     if not isinstance(value, Select):
         rule = "be the name of an exposure or index, or a Select such as Select('DPL', source='A')"
         refuse(instance, attribute.alias, rule, value)

@@ -19,13 +19,13 @@ from generators.distributions.base import Constant, Uncertain, heaviest, paramet
 from generators.distributions.samplers import DelegatingSampler, Sampler
 from generators.distributions.sizes import Gamma, Lognormal, Normal
 from generators.distributions.uncertainty import unknowns_of
-from timeline import Component, Model, Output, Select, codes
+from timeline import Component, Model, Select, codes
 from timeline.guards import fraction, non_negative, one_of, refuse, text
 from timeline.kernel.process import Process
 from timeline.kernel.tally import Series
 from timeline.run.port import Port
 from timeline.terms.calendar import Period, period
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import tagset
 
 LAWS: dict[str, Any] = {"gamma": Gamma, "lognormal": Lognormal, "normal": Normal}
@@ -43,8 +43,8 @@ class AnnualAmount(Component):
     season: Sequence[float] | None = field(default=None, kw_only=True, validator=optional(season_weights))
     exposure: Select | None = field(default=None, kw_only=True, validator=optional(level))
 
-    def check(self, model: Model) -> None:
-        super().check(model)
+    def check_against(self, model: Model) -> None:
+        super().check_against(model)
         period_starts(self, model, self.every, model.horizon)
         if self.exposure is not None:
             check_level(model, self, "exposure", self.exposure)
@@ -84,10 +84,10 @@ class BulkLosses(AnnualAmount, ClaimSource):
     exposure: the name of an exposure, or a Select, whose latest level multiplies each amount.
     """
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         return Declaration(self.claim_outputs(heaviest(self.mean)))
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         entries = [Entry((a + b) / 2, b - a, share) for a, b, share in self._periods(port)]
         mean = running_parameter(self.mean, port)
         return BulkAmounts(port, entries, mean, self._exposure_series(port), self.settlement(port))
@@ -114,12 +114,12 @@ class Premiums(AnnualAmount):
         if self.unearned and not self.term:
             refuse(self, "term", "be given, for unearned premium to be earned over", self.term)
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         period_starts(self, model, self.every, model.horizon + self.term)
         spends = self.expense_ratio != 0 or self.fixed_expenses != 0
         emitted = [codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM] + [codes.UNDERWRITING_EXPENSE] * spends
         tail = heaviest(self.mean)
-        return Declaration(tuple(Output(code, tags=self.tags, inherits=False, tail_index=tail) for code in emitted))
+        return Declaration(tuple(Emission(code, tags=self.tags, inherits=False, tail_index=tail) for code in emitted))
 
     def _entries(self, port: Port) -> list[PremiumEntry]:
         model, writing = port.model, self._periods(port)
@@ -137,7 +137,7 @@ class Premiums(AnnualAmount):
             entries[at].expired = entries[expired - 1] if expired else None
         return entries
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         mean, ratio, fixed = (running_parameter(x, port) for x in (self.mean, self.expense_ratio, self.fixed_expenses))
         written, earned, spent = (
             port.channel(code, self.tags)

@@ -7,12 +7,12 @@ from attrs import field, frozen
 from generators.arrivals.levels import annual_change
 from generators.business.running import Entry, ExposureLevels
 from generators.distributions.base import parameter, running_parameter
-from timeline import Component, Model, Output, codes
+from timeline import Component, Model, codes
 from timeline.guards import Rule, non_negative, refuse, text
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 from timeline.terms.calendar import MONTHS_IN, Period, period
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import tagset
 
 MOST_PERIODS = 100_000
@@ -51,9 +51,9 @@ class Exposure(Component):
         if self.persistence and self.cv == 0:
             refuse(self, "persistence", "be left out, as with no cv nothing is random", self.persistence)
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         self._entries(model)
-        return Declaration((Output(codes.EXPOSURE, tags=self.tags, inherits=False),))
+        return Declaration((Emission(codes.EXPOSURE, tags=self.tags, inherits=False),))
 
     def _entries(self, model: Model) -> list[Entry]:
         def planned(time: float) -> float:
@@ -61,7 +61,7 @@ class Exposure(Component):
 
         return [Entry(time, planned(time)) for time in period_starts(self, model, self.every, model.horizon)]
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         mean = running_parameter(1.0 if callable(self.mean) else self.mean, port)
         growth, cv, persistence = (running_parameter(each, port) for each in (self.growth, self.cv, self.persistence))
         channel = port.channel(codes.EXPOSURE, self.tags)

@@ -12,11 +12,11 @@ from generators.claims.payments import share_distribution
 from generators.claims.sources import Region, Storms
 from generators.dependence.copulas import Copula
 from generators.distributions.base import Distribution, distribution, non_negative_distribution
-from timeline import Model, Output, codes
+from timeline import Model, codes
 from timeline.guards import instance_of, refuse
 from timeline.kernel.process import Process
 from timeline.run.port import Port
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 
 REGION = "region"
 INTENSITY = "intensity"
@@ -72,19 +72,19 @@ class Catastrophes(RandomSource):
     def _dimensions(self) -> list[str]:
         return [*self.regions, *([] if self.intensity is None else [INTENSITY])]
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         inherits = self._has_causes()
         tail = min((severity.tail_index for severity in self.regions.values()), default=math.inf)
         size = tail if self.market_share is not None else getattr(self.intensity, "tail_index", math.inf)
         outputs = [
-            Output(codes.CATASTROPHE, tags=self.tags, inherits=inherits, tail_index=size),
-            Output(codes.CATASTROPHE_END, tags=self.tags, inherits=inherits),
+            Emission(codes.CATASTROPHE, tags=self.tags, inherits=inherits, tail_index=size),
+            Emission(codes.CATASTROPHE_END, tags=self.tags, inherits=inherits),
         ]
         for name, severity in self.regions.items():
             outputs += self.claim_outputs(severity.tail_index, (*self.tags, (REGION, name)), inherits)
         return Declaration(tuple(outputs), self.frequency.listens(), listens_term="its frequency")
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         regions = [
             Region(severity.running(port), self.handling(port, (*self.tags, (REGION, name))))
             for name, severity in self.regions.items()

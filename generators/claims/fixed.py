@@ -12,7 +12,7 @@ from attrs.validators import optional
 from generators.claims.clauses import PolicyLimit, PolicyTerm
 from generators.claims.life import ClaimSource, keywords_last
 from generators.claims.sources import ComingLoss, Onset, Script
-from timeline import Model, ModelWarning, Output, Phase, codes
+from timeline import Model, ModelWarning, Phase, codes
 from timeline.guards import finite, label, listed, positive, refuse, suggest, text
 from timeline.kernel.channel import Posting
 from timeline.kernel.order import Reach
@@ -20,7 +20,7 @@ from timeline.kernel.process import Process
 from timeline.kernel.schedule import Alarm
 from timeline.run.port import Port
 from timeline.terms.calendar import Moment, moments
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 
 
 def _is_blank(value: Any) -> bool:
@@ -82,7 +82,7 @@ class FixedLosses(ClaimSource):
             for at, when in enumerate(getattr(self, term) or ())
         ]
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         times = self._in_years(model, "times")
         for at, time in enumerate(times):
             if time < 0:
@@ -94,9 +94,9 @@ class FixedLosses(ClaimSource):
             message = f"{late} of its losses fall at or after the horizon, {model.horizon:g}, and do not occur"
             warnings.warn(f"{label(self)}: {message}", ModelWarning, stacklevel=5)
         marks = () if self.occurrences is None else (codes.CATASTROPHE, codes.CATASTROPHE_END)
-        return Declaration((*self.claim_outputs(math.inf), *(Output(code, tags=self.tags) for code in marks)))
+        return Declaration((*self.claim_outputs(math.inf), *(Emission(code, tags=self.tags) for code in marks)))
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         times = self._in_years(port.model, "times")
         unknown = [math.nan] * len(times)
         limits, inceptions = self.policy_limits or unknown, self._in_years(port.model, "policy_inceptions") or unknown

@@ -12,10 +12,11 @@ from generators.claims.clauses import Clause, Expenses, Inflation, PolicyLimit, 
 from generators.claims.file import Books, Handling
 from generators.claims.payments import ClaimTerm, Pattern, Payments, RandomPayments
 from generators.claims.settlement import EqualParts, Settlement
-from timeline import Component, Model, Output, codes
+from timeline import Component, Model, codes
 from timeline.guards import instance_of, listed, refuse
 from timeline.kernel.event import TagSet
 from timeline.run.port import Port
+from timeline.terms.declaration import Emission
 from timeline.terms.selection import tagset
 
 _way_of_paying = instance_of(Payments, "a way of paying, such as Pattern([0.5, 0.3, 0.2])")
@@ -53,7 +54,7 @@ class ClaimSource(Component):
     clauses: Sequence[Clause] = field(default=(), kw_only=True, validator=_clauses)
     tags: Any = field(default=None, kw_only=True, validator=tagset)
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         for term in self._terms():
             term.check_in(model, self)
 
@@ -75,7 +76,7 @@ class ClaimSource(Component):
     def _count_tail(self) -> float:
         return math.inf
 
-    def claim_outputs(self, tail_index: float, tags: Any = None, inherits: bool = False) -> tuple[Output, ...]:
+    def claim_outputs(self, tail_index: float, tags: Any = None, inherits: bool = False) -> tuple[Emission, ...]:
         for term in sorted(self._terms(), key=lambda term: isinstance(term, PolicyLimit)):  # a cap has the last word
             tail_index = term.tail_with(tail_index)
         tails = {codes.PAID_LOSS: tail_index}
@@ -87,9 +88,9 @@ class ClaimSource(Component):
             tail = min(own, self._count_tail())
             shared: dict[str, Any] = {"tags": tags or self.tags, "inherits": inherits, "tail_index": tail}
             if self._is_reserved():
-                outputs += [Output(codes.INCURRED_AS[paid], **shared), Output(paid, **shared)]
+                outputs += [Emission(codes.INCURRED_AS[paid], **shared), Emission(paid, **shared)]
             else:
-                outputs.append(Output(paid, also=codes.INCURRED_AS[paid], whole=self._is_whole(), **shared))
+                outputs.append(Emission(paid, also=codes.INCURRED_AS[paid], whole=self._is_whole(), **shared))
         return tuple(outputs)
 
     def settlement(self, port: Port) -> Settlement:

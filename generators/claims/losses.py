@@ -21,8 +21,8 @@ class RandomSource(ClaimSource):
     name: str = field(validator=text)
     frequency: Frequency = field(validator=counted.frequency)
 
-    def check(self, model: Model) -> None:
-        super().check(model)
+    def check_against(self, model: Model) -> None:
+        super().check_against(model)
         self.frequency.check_in(model, self)
 
     def arrival_intensity(self, model: Model) -> Intensity:
@@ -46,11 +46,11 @@ class Losses(RandomSource):
 
     severity: Distribution = field(validator=distribution)
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         outputs = self.claim_outputs(self.severity.tail_index, inherits=self._has_causes())
         return Declaration(outputs, self.frequency.listens(), listens_term="its frequency")
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         if self._has_causes():
             return CausedLine(port, self.frequency, self.severity.running(port), self.handling(port, self.tags))
         return Line(port, self.frequency, self.severity.running(port), self.settlement(port))

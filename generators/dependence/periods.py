@@ -10,12 +10,12 @@ from generators.dependence.copulas import Copula
 from generators.dependence.joint import a_copula, named_distributions
 from generators.dependence.samplers import CopulaSampler, PeriodDraws
 from generators.distributions.base import ParameterRule, running_parameter
-from timeline import Component, Model, Output, codes
+from timeline import Component, Model, codes
 from timeline.guards import finite, refuse, text
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 from timeline.terms import calendar
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import tagset
 from timeline.terms.window import check_window, resolve_window
 
@@ -84,16 +84,16 @@ class PeriodResults(Component):
             refuse(self, "contribution", f"have an amount for each of the {len(times)} periods", len(self.contribution))
         return times
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         self._times(model)
         tails = {name: line.tail_index for name, line in self.lines}
         if self.contribution is not None:
             tails[CONTRIBUTION] = math.inf
         return Declaration(
-            tuple(Output(self.code, tags=self._tags(name), inherits=False, tail_index=tails[name]) for name in tails)
+            tuple(Emission(self.code, tags=self._tags(name), inherits=False, tail_index=tails[name]) for name in tails)
         )
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         times = self._times(port.model)
         copula = CopulaSampler(len(self.lines)) if self.copula is None else self.copula.running(port, self._names)
         lines = [(port.channel(self.code, self._tags(name)), line.running(port)) for name, line in self.lines]

@@ -123,7 +123,7 @@ class MarkovChain(RandomChain):
     def exits(self, state: Any) -> Ways:
         return _chances(self, f"transitions[{state!r}]", self._row(state))
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         return ChainTicker(port, port.grid(self.every, 0.0))
 
 
@@ -148,7 +148,7 @@ class MarkovJumps(RandomChain):
             refuse(self, f"{term}[{state!r}]", f"be zero or minus the rest of its row, {-total:g}", own)
         return [way for way in ways if way[1]]
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         return ChainTicker(port, None)
 
 
@@ -167,9 +167,9 @@ class Recursion(Chain):
     def __attrs_post_init__(self) -> None:
         self.amount_in(self.initial)
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         heard = (self.driver,) if isinstance(self.driver, Select) else ()
-        return evolve(super().declare(model), listens=heard, listens_term="driver")
+        return evolve(super().declare_in(model), listens=heard, listens_term="driver")
 
     def start(self, context: Context) -> None:
         context.state.current, context.state.count = self.initial, 0

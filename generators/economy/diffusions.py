@@ -48,7 +48,7 @@ class BrownianMotion(Level):
     initial: Any = field(default=0.0, kw_only=True, validator=parameter(finite))
     every: Period = field(default="month", kw_only=True, validator=period)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         ticker = BrownianTicker(port, port.grid(self.every, 0.0))
         ticker.adopt(*parameters(port, self.initial, self.drift, self.volatility))
         return ticker
@@ -70,7 +70,7 @@ class CoxIngersollRoss(Level):
     every: Period = field(default="month", kw_only=True, validator=period)
     code: str = field(default=codes.INTEREST_RATE, kw_only=True, validator=text)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         ticker = SquareRootTicker(port, port.grid(self.every, 0.0))
         ticker.adopt(*parameters(port, self.initial, self.mean, self.reversion, self.volatility))
         return ticker
@@ -97,7 +97,7 @@ class Autoregressive(Level):
         if self.initial is not None and len(self.initial) != len(self.coefficients):
             refuse(self, "initial", f"hold a value for each of the {len(self.coefficients)} coefficients", self.initial)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         ticker = AutoregressiveTicker(port, port.grid(self.every, 0.0))
         mean, volatility, *coefficients = parameters(port, self.mean, self.volatility, *self.coefficients)
         ticker.adopt(self.initial, mean, coefficients, volatility)
@@ -125,7 +125,7 @@ class Diffusion(Level):
         if self.slope is not None and self.scheme == "euler":
             refuse(self, "scheme", "be 'milstein' for slope to be used", self.scheme)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         ticker = DiffusionTicker(port, port.grid(self.every, 0.0))
         slope = (self.slope or self._difference) if self.scheme == "milstein" else None
         ticker.adopt(parameters(port, self.initial)[0], self.drift, self.volatility, slope, self.steps)

@@ -35,7 +35,7 @@ class Index(Level):
     every: Period = field(default="month", kw_only=True, validator=period)
     code: str = field(default=codes.INDEX, kw_only=True, validator=text)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         ticker = IndexTicker(port, port.grid(self.every, 0.0))
         ticker.adopt(*parameters(port, self.initial, self.growth, self.volatility))
         return ticker
@@ -58,7 +58,7 @@ class FixedPath(Level):
         for at, value in enumerate(self.values):
             check_level(self, f"values[{at}]", self.code, value)
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         times = self._times(model)
         for at in range(1, len(times)):
             if times[at] <= times[at - 1]:
@@ -66,7 +66,7 @@ class FixedPath(Level):
         if not times or times[0] > 0:
             refuse(self, "times", "begin at or before the model's start", [str(when) for when in self.times[:1]])
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         times = self._times(port.model)
         current = bisect_right(times, 0.0) - 1
         return PathTicker(port, times[current:], self.values[current:])
@@ -87,12 +87,12 @@ class Compounded(Level):
     every: Period = field(default="month", kw_only=True, validator=period)
     code: str = field(default=codes.INDEX, kw_only=True, validator=text)
 
-    def declare(self, model: Model) -> Declaration:
-        output = evolve(super().declare(model).outputs[0], inherits=True)
+    def declare_in(self, model: Model) -> Declaration:
+        output = evolve(super().declare_in(model).outputs[0], inherits=True)
         return Declaration((output,), (self.at,), listens_term="at")
 
-    def check(self, model: Model) -> None:
-        super().check(model)
+    def check_against(self, model: Model) -> None:
+        super().check_against(model)
         found = [(entry.source, entry.output.code) for entry in model.catalogue.matching(self.at)]
         if len(found) > 1 or found[0][0] == self.name or self.at.above > -math.inf:
             refuse(self, "at", "select all of one other series", self.at, f" (it matches {found})")

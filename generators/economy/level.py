@@ -6,11 +6,11 @@ from attrs import field, frozen
 
 from generators.distributions.base import running_parameter
 from generators.distributions.samplers import Parameter
-from timeline import Component, Model, Output, Phase
+from timeline import Component, Model, Phase
 from timeline.guards import refuse, text
 from timeline.run.port import Port
 from timeline.terms.calendar import MONTHS_IN
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import tagset
 
 
@@ -26,10 +26,10 @@ class Level(Component):
     code: str = field(kw_only=True, validator=text)
     tags: Any = field(default=None, kw_only=True, validator=tagset)
 
-    def declare(self, model: Model) -> Declaration:
-        return Declaration((Output(self.code, phase=Phase.LEVEL, tags=self.tags, inherits=False),))
+    def declare_in(self, model: Model) -> Declaration:
+        return Declaration((Emission(self.code, phase=Phase.LEVEL, tags=self.tags, inherits=False),))
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         if (every := getattr(self, "every", None)) is not None:
             steps = model.horizon / (MONTHS_IN[every] / 12 if isinstance(every, str) else every)
             if steps > model.max_events:

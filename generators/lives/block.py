@@ -13,7 +13,7 @@ from attrs.validators import optional
 from generators.distributions.base import ParameterRule, Uncertain, running_parameter
 from generators.lives.deaths import ClaimsTally, Deaths
 from generators.lives.table import MortalityTable, hazard_over
-from timeline import Component, Model, Output, Select, codes
+from timeline import Component, Model, Select, codes
 from timeline.guards import (
     Rule,
     fraction,
@@ -31,7 +31,7 @@ from timeline.kernel.tally import Tally
 from timeline.report import Array, Measure
 from timeline.run.port import Port
 from timeline.terms.calendar import Moment, check_moment
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import tagset
 
 
@@ -134,11 +134,11 @@ class Lives(Component):
         error = math.sqrt(at_or_below * (1 - at_or_below) / len(totals))
         return ClaimsPercentile(actual, float(totals.mean()), below, at_or_below, error, len(totals), results.seed)
 
-    def declare(self, model: Model) -> Declaration:
-        paid = Output(codes.PAID_LOSS, tags=self.tags, also=codes.INCURRED_LOSS, whole=True, inherits=False)
+    def declare_in(self, model: Model) -> Declaration:
+        paid = Emission(codes.PAID_LOSS, tags=self.tags, also=codes.INCURRED_LOSS, whole=True, inherits=False)
         return Declaration((paid,))
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         covered = self._years_covered(model)
         if self.table is not None and self.table.q[-1] < 1:
             reached = self.column("ages") + covered
@@ -146,7 +146,7 @@ class Lives(Component):
                 rule = f"reach age {reached[at]:g}, as life {self._id(int(at))!r} may, or end with a q of 1"
                 refuse(self, "table", rule, self.table)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         drawn = running_parameter(self.factor if isinstance(self.factor, Uncertain) else 1.0, port)
         return Deaths(port, self._hazards(port.model), drawn)
 

@@ -12,7 +12,7 @@ from attrs.validators import optional
 from generators.tables.grouping import firsts, numbered, tag_choices, tag_sets
 from generators.tables.listing import ClaimsListing, Dates
 from generators.tables.reading.layout import warn
-from timeline import Claim, Component, Event, Model, Output, codes
+from timeline import Claim, Component, Event, Model, codes
 from timeline.guards import Rule, instance_of, label, positive, refuse, text, whole
 from timeline.kernel.order import Phase, Reach
 from timeline.kernel.process import Process
@@ -20,7 +20,7 @@ from timeline.kernel.schedule import Alarm
 from timeline.report import Array
 from timeline.run.port import Port
 from timeline.terms.calendar import Moment, add_months, moment
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import tagset
 
 _yearly = Rule("be a yearly rate between -1 and 1, or an index by year", lambda rate: -1 < rate < 1)
@@ -85,7 +85,7 @@ class AsIfLosses(Component):
         claims = self.listing.claims
         return self.listing.paid is not None or (claims is not None and len(firsts(numbered(claims))) < len(claims))
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         first = self.listing.dates.min().item()
         if model.start is None or first < model.start:
             hint = f" (give Model start='{first.year}-01-01', or cut the listing with between)"
@@ -94,14 +94,14 @@ class AsIfLosses(Component):
             warn(f"{label(self)}: {late:,} of its rows are losses at or after the horizon, and do not occur")
         tags = tag_choices(self, self.tags, tag_sets(self, self.listing.tags, len(self.listing))[0])
         if self.reserved:
-            outputs = [Output(code, tags=tags) for code in (codes.INCURRED_LOSS, codes.PAID_LOSS)]
+            outputs = [Emission(code, tags=tags) for code in (codes.INCURRED_LOSS, codes.PAID_LOSS)]
         else:
-            outputs = [Output(codes.PAID_LOSS, tags=tags, also=codes.INCURRED_LOSS, whole=True)]
+            outputs = [Emission(codes.PAID_LOSS, tags=tags, also=codes.INCURRED_LOSS, whole=True)]
         if self.listing.occurrences is not None:
-            outputs += [Output(code, tags=self.tags) for code in (codes.CATASTROPHE, codes.CATASTROPHE_END)]
+            outputs += [Emission(code, tags=self.tags) for code in (codes.CATASTROPHE, codes.CATASTROPHE_END)]
         return Declaration(tuple(outputs))
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         return _Replay(self, port)
 
 

@@ -8,11 +8,11 @@ from attrs import field, frozen
 
 from generators.tables.grouping import Labels, Wholes, tag_choices, tag_sets
 from generators.tables.reading.layout import warn
-from timeline import Output, codes
+from timeline import codes
 from timeline.guards import refuse
 from timeline.kernel.event import TagSet
 from timeline.report import Array
-from timeline.terms.declaration import Declaration
+from timeline.terms.declaration import Declaration, Emission
 
 if TYPE_CHECKING:
     from generators.tables.reading.table import Table
@@ -68,9 +68,9 @@ class EventSet:
 
     def declaration(self, owner: Any, marked: bool) -> Declaration:
         tags = tag_choices(owner, owner.tags, self.tag_sets)
-        outputs = [Output(codes.PAID_LOSS, tags=tags, also=codes.INCURRED_LOSS, whole=True)]
+        outputs = [Emission(codes.PAID_LOSS, tags=tags, also=codes.INCURRED_LOSS, whole=True)]
         if marked or self.marked:
-            outputs += [Output(code, tags=owner.tags) for code in (codes.CATASTROPHE, codes.CATASTROPHE_END)]
+            outputs += [Emission(code, tags=owner.tags) for code in (codes.CATASTROPHE, codes.CATASTROPHE_END)]
         return Declaration(tuple(outputs))
 
 

@@ -87,10 +87,10 @@ class EventLosses(Component):
     marked: bool = field(default=False, kw_only=True, validator=flag)
     tags: Any = field(default=None, kw_only=True, validator=tagset)
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         return self.table.events.declaration(self, self.marked)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         steady = Poisson(self.table.rate)
         frequency = steady if self.season is None else Seasonal(steady, self.season)
         strikes = Strikes(port, self.table.events, self.tags, self.marked)

@@ -122,17 +122,17 @@ class YearLosses(Component):
     marked: bool = field(default=False, kw_only=True, validator=flag)
     tags: Any = field(default=None, kw_only=True, validator=tagset)
 
-    def declare(self, model: Model) -> Declaration:
+    def declare_in(self, model: Model) -> Declaration:
         return self.table.events.declaration(self, self.marked)
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         if self.order == "in turn" and self.table.weights is None:
             for other in model.components:
                 if isinstance(other, YearLosses) and other.order == "in turn" and other.table.weights is not None:
                     rule = f"have the weights of {other.name!r}, which would otherwise fall on its equally likely years"
                     refuse(self, "table", rule, self.table, " (read it with weights=, or give order='random')")
 
-    def weights(self, model: Model, realizations: int) -> Array | None:
+    def realization_weights(self, model: Model, realizations: int) -> Array | None:
         if self.order == "random":
             return None
         if realizations % len(self.table):
@@ -140,7 +140,7 @@ class YearLosses(Component):
             refuse(self, "the number of realizations", rule, realizations, " (or give order='random')")
         return self.table.weights
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         table = self.table
         cumulative = np.empty(0) if table.weights is None else np.cumsum(table.weights)
         strikes = Strikes(port, table.events, self.tags, self.marked)

@@ -11,7 +11,7 @@ from timeline import Event, History, Model, Select
 from timeline.guards import is_number, refuse
 from timeline.kernel.event import Kind
 from timeline.kernel.tally import Tally
-from timeline.terms.selection import Names, TagChoices
+from timeline.terms.selection import Names, TagChoices, selection_for
 from timeline.terms.window import ALWAYS
 
 UNKNOWN = -1  # a tally is not told its seed or realization
@@ -41,7 +41,7 @@ class FromHistory(Splittable):
     ) -> None:
         if not callable(function):
             refuse(self, "function", "take a history and give a number", function)
-        self.__attrs_init__(function, Select(code, source=source, tags=tags, owner=self), check_by(self, by))
+        self.__attrs_init__(function, selection_for(self, code, source=source, tags=tags), check_by(self, by))
 
     def subject(self) -> Select:
         return self.selection

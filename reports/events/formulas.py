@@ -11,7 +11,7 @@ from timeline import Model, Report, Select, codes
 from timeline.guards import refuse
 from timeline.report import Arithmetic, Array, Cells, Measure
 from timeline.terms.calendar import Moment, check_moment
-from timeline.terms.selection import Names, TagChoices
+from timeline.terms.selection import Names, TagChoices, selection_for
 
 
 def require_report(owner: object, term: str, value: Any) -> Report:
@@ -59,7 +59,7 @@ class Outstanding(Formula):
         if not isinstance(code, str) or code not in codes.INCURRED_AS:
             refuse(self, "code", "be the paid code: 'DPL', 'LAE', 'CPL' or 'CPE'", code)
         when = check_moment(self, "at", at)
-        description = _describe("Outstanding", when, Select(code, source=source, tags=tags, owner=self), by)
+        description = _describe("Outstanding", when, selection_for(self, code, source=source, tags=tags), by)
         incurred, paid = (
             Total(each, source=source, tags=tags, between=(None, when)) for each in (codes.INCURRED_AS[code], code)
         )
@@ -79,7 +79,7 @@ class Unreported(Formula):
         by: By | None = None,
     ) -> None:
         when = check_moment(self, "at", at)
-        description = _describe("Unreported", when, Select(code, source=source, tags=tags, owner=self), by)
+        description = _describe("Unreported", when, selection_for(self, code, source=source, tags=tags), by)
         late = Total(code, source=source, tags=tags, occurred=(None, when), reported=(when, None), by=by)
         super().__init__(description, late)
 

@@ -10,6 +10,7 @@ from attrs import frozen
 from reports.events.tallies import Discount
 from timeline import Model, Select, codes
 from timeline.guards import Rule, is_number, positive, refuse
+from timeline.terms.selection import selection_for
 
 Rates: TypeAlias = float | Mapping[float, float] | str | Select
 
@@ -29,7 +30,7 @@ class Interest:
             rate = _annual.check(owner, term, given)
             return cls(((1.0, rate),)) if rate else NO_INTEREST
         if isinstance(given, str):
-            return cls(path=Select(codes.INTEREST_RATE, source=given, owner=owner))
+            return cls(path=selection_for(owner, codes.INTEREST_RATE, source=given))
         if isinstance(given, Select):
             return cls(path=whole_selection(owner, term, given))
         if not hasattr(given, "items") or not len(given):

@@ -12,7 +12,7 @@ from timeline.kernel.event import Kind
 from timeline.kernel.tally import Tally
 from timeline.report import Cells, Measure
 from timeline.terms.calendar import Grid
-from timeline.terms.selection import Names
+from timeline.terms.selection import Names, selection_for
 from timeline.terms.window import ALWAYS
 
 BY_YEAR = (codes.CEDED_PAID_LOSS, codes.CEDED_PAID_EXPENSE)
@@ -40,7 +40,7 @@ class LayerTotals(Measure):
     selection: Select
 
     def __init__(self, contracts: Names | None = None) -> None:
-        self.__attrs_init__(Select(BY_YEAR + FOR_THE_TERM, source=contracts, owner=self))
+        self.__attrs_init__(selection_for(self, BY_YEAR + FOR_THE_TERM, source=contracts))
 
     def selections(self) -> tuple[Select, ...]:
         return (self.selection,)

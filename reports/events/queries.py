@@ -17,7 +17,7 @@ from timeline.kernel.event import Kind
 from timeline.kernel.tally import RunningTotal, Tally
 from timeline.report import Cells, Measure
 from timeline.terms.calendar import Moment
-from timeline.terms.selection import Names, TagChoices
+from timeline.terms.selection import Names, TagChoices, selection_for
 from timeline.terms.window import ALWAYS, Window, check_window, resolve_window
 
 Between: TypeAlias = tuple[Moment | None, Moment | None] | None
@@ -92,9 +92,9 @@ class Query(Splittable):
         if not isinstance(per, str) or per not in ("event", "claim", "occurrence"):
             refuse(self, "per", "be 'event', 'claim' or 'occurrence'", per)
         if less is not None:
-            less = whole_selection(self, "less", less) if isinstance(less, Select) else Select(less, owner=self)
+            less = whole_selection(self, "less", less) if isinstance(less, Select) else selection_for(self, less)
         self.__attrs_init__(
-            Select(code, source=source, tags=tags, owner=self),
+            selection_for(self, code, source=source, tags=tags),
             check_window(self, between),
             check_window(self, occurred, "occurred"),
             check_window(self, reported, "reported"),
@@ -103,11 +103,10 @@ class Query(Splittable):
             per,
             less,
         )
-        self._check_terms()
-
-    def _check_terms(self) -> None:
-        if self.less is not None:
-            refuse(self, "less", "be left out: it belongs to Largest (subtract one Total from another)", self.less)
+        if less is not None and per == "event":
+            refuse(self, "per", "be 'claim' or 'occurrence' for recoveries to be taken off", per)
+        if less is not None and codes.CEDED_INCURRED_LOSS in less.codes and codes.PAID_LOSS in self.selection.codes:
+            refuse(self, "less", "be on the same basis as the losses: CPL with DPL, or CIL with DIL", less)
 
     def subject(self) -> Select:
         return self.selection
@@ -194,10 +193,28 @@ class Total(Query):
     _lean = tallies.Sum
     _entry = tallies.Entry
 
-    def _check_terms(self) -> None:
-        super()._check_terms()
-        if self.per != "event":
-            refuse(self, "per", "be left out, as a total is the same however it is grouped", self.per)
+    def __init__(
+        self,
+        code: Names,
+        *,
+        source: Names | None = None,
+        tags: TagChoices | None = None,
+        between: Between = None,
+        occurred: Between = None,
+        reported: Between = None,
+        discount: Rates = 0.0,
+        by: By | None = None,
+    ) -> None:
+        super().__init__(
+            code,
+            source=source,
+            tags=tags,
+            between=between,
+            occurred=occurred,
+            reported=reported,
+            discount=discount,
+            by=by,
+        )
 
 
 class Count(Query):
@@ -209,10 +226,21 @@ class Count(Query):
     _lean = tallies.Counter
     _entry = tallies.CountEntry
 
-    def _check_terms(self) -> None:
-        super()._check_terms()
-        if self.discount:
-            refuse(self, "discount", "be left out, as a count is not money", self.discount)
+    def __init__(
+        self,
+        code: Names,
+        *,
+        source: Names | None = None,
+        tags: TagChoices | None = None,
+        between: Between = None,
+        occurred: Between = None,
+        reported: Between = None,
+        by: By | None = None,
+        per: str = "event",
+    ) -> None:
+        super().__init__(
+            code, source=source, tags=tags, between=between, occurred=occurred, reported=reported, by=by, per=per
+        )
 
     def tail_index(self, model: Model) -> float:
         return math.inf
@@ -227,11 +255,3 @@ class Largest(Query):
     _lean = tallies.Maximum
     _entry = tallies.LargestEntry
     _blank = -math.inf
-
-    def _check_terms(self) -> None:
-        if self.less is None:
-            return
-        if self.per == "event":
-            refuse(self, "per", "be 'claim' or 'occurrence' for recoveries to be taken off", self.per)
-        if codes.CEDED_INCURRED_LOSS in self.less.codes and codes.PAID_LOSS in self.selection.codes:
-            refuse(self, "less", "be on the same basis as the losses: CPL with DPL, or CIL with DIL", self.less)

@@ -12,20 +12,20 @@ from reports.events.formulas import require_report
 from reports.events.queries import Largest, Query
 from reports.events.splits import MOST_CELLS, Spans
 from reports.events.tallies import Ledger
-from timeline import Component, Context, Event, Model, Output, Phase, Report, Scheduled, Select, codes
+from timeline import Component, Context, Event, Model, Phase, Report, Scheduled, Select, codes
 from timeline.guards import label, refuse, text
 from timeline.kernel.process import Process
 from timeline.kernel.tally import Tally
 from timeline.report import Array, Measure
 from timeline.run.port import Port
 from timeline.terms.calendar import MONTHS_IN, Moment, Period, as_written, moment, moments, period
-from timeline.terms.declaration import Declaration
-from timeline.terms.selection import tagset
+from timeline.terms.declaration import Declaration, Emission
+from timeline.terms.selection import selection_for, tagset
 
 
 def _trigger(instance: object, attribute: Any, value: Any) -> None:
     if not isinstance(value, Select):
-        object.__setattr__(instance, attribute.name, Select(value, owner=instance))
+        object.__setattr__(instance, attribute.name, selection_for(instance, value))
 
 
 @frozen
@@ -62,11 +62,11 @@ class Review(Component):
         if self.code in codes.CLAIM_CODES:
             refuse(self, "code", "not be that of a loss or its expense", self.code)
 
-    def declare(self, model: Model) -> Declaration:
-        output = Output(self.code, phase=Phase.REVIEW, tags=self.tags)
+    def declare_in(self, model: Model) -> Declaration:
+        output = Emission(self.code, phase=Phase.REVIEW, tags=self.tags)
         return Declaration((output,), () if self.on is None else (self.on,), listens_term="on")
 
-    def check(self, model: Model) -> None:
+    def check_against(self, model: Model) -> None:
         for measure in self.report.measures():
             for selection in measure.selections():
                 model.catalogue.require(selection, self, "report")
@@ -77,7 +77,7 @@ class Review(Component):
             refuse(self, "on", "leave out its own postings", self.on)
         self._windows(model)
 
-    def running(self, port: Port) -> Process:
+    def make_process(self, port: Port) -> Process:
         windows = self._windows(port.model)
         edges = tuple(sorted({0.0, *(edge for window in windows for edge in window)}))
         places = {edge: at for at, edge in enumerate(edges, 1)}  # the first cell is for earlier times
@@ -90,7 +90,7 @@ class Review(Component):
             window = (-math.inf if self.over is None else start, end)
             narrowed = {each: each.within(window, port.model) for each in in_lots}
             postings.append((end, _Within(self.report, split, range(places[start], places[end]), narrowed)))
-        return (_Periodic(self, postings) if self.on is None else _Triggered(self)).running(port)
+        return (_Periodic(self, postings) if self.on is None else _Triggered(self)).make_process(port)
 
     def _windows(self, model: Model) -> list[tuple[float, float]]:
         ends = self._times(model)

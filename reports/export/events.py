@@ -16,7 +16,7 @@ from timeline.kernel.event import Kind
 from timeline.run.engine import Engine
 from timeline.storage.atomic import FilePath
 from timeline.storage.description import describe_model, fingerprint
-from timeline.terms.selection import Names, TagChoices
+from timeline.terms.selection import Names, TagChoices, selection_for
 
 _COLUMNS = {
     "realization": "int64",
@@ -79,7 +79,7 @@ def write_events(
         in_batch = WholeRule(f"be a whole number from 0 to {count - 1}", lambda index: 0 <= index < count)
         chosen = range(count) if realizations is None else in_batch.check_each(owner, "realizations", realizations)
         histories = logs(events, model, map(int, chosen))
-    selection = Select(code, source=source, tags=tags, owner=owner)
+    selection = selection_for(owner, code, source=source, tags=tags)
     entries = (
         model.catalogue.require(selection, owner) if selection != Select() else model.catalogue.matching(selection)
     )

@@ -13,6 +13,7 @@ from timeline import Event, Results, Select, codes
 from timeline.guards import refuse
 from timeline.kernel.event import Kind
 from timeline.storage.atomic import FilePath
+from timeline.terms.selection import selection_for
 
 _BY_EVENT = [
     ("Period", "int64"),
@@ -65,7 +66,7 @@ def write_period_loss_table(
     signed = []
     for term, given, sign in (("losses", losses, 1), ("less", less, -1)):
         if given is not None or term == "losses":
-            selection = given if isinstance(given, Select) else Select(given or (), owner=owner)
+            selection = given if isinstance(given, Select) else selection_for(owner, given or ())
             model.catalogue.require(selection, owner, term)
             signed.append((selection, sign))
 

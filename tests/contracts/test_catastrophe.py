@@ -8,7 +8,7 @@ from slips import HOUR, Loss, Script, amounts, approx, by_claim, dated, in_parts
 
 from contracts import AggregateCover, CatBond, CatCover, ExcessOfLoss, Instalments, NthEvent, QuotaShare, Trigger
 from generators import FixedLosses
-from timeline import Component, ModelError, Output
+from timeline import Component, ModelError
 
 FIGURE_17 = {
     0.6108238: {"FL": 56_577_152.35, "GA": 5_424_137.66, "SC": 48_233.50},
@@ -109,7 +109,7 @@ def test_losses_paid_after_the_end_are_recovered_as_they_are_paid():
 
 def test_a_claim_reported_after_the_end_can_take_a_catastrophe_into_the_layer():
     class Late(Component):
-        name, listens, emits = "late", "CAT", Output("DPL", whole=True)
+        name, listens, emits = "late", "CAT", "DPL"
 
         def on_event(self, context, event):
             context.schedule(0.6, "DPL", 8)

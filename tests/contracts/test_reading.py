@@ -52,9 +52,9 @@ def test_a_component_is_declared_once_however_many_contracts_look_at_it():
     asked = []
 
     class Income(Posts):
-        def declare(self, model):
+        def declare_in(self, model):
             asked.append(self.name)
-            return super().declare(model)
+            return super().declare_in(model)
 
     quota = c.QuotaShare("a quota", covers="past", share=0.5, subject_premium="income", inuring="cat")
     Model([STORM, Income("income", "DEP", [(0.5, 20)]), c.CatCover("cat", **LAYER), quota])

@@ -201,9 +201,6 @@ def test_nothing_happens():
         (lambda: Total("DPL", discount=[0.03]), "discount must be a rate, spot rates"),
         (lambda: Total("DPL", discount="home"), "must have a code that 'home' emits, got 'INT'"),
         (lambda: Total("DPL", discount=Select("DPL")), "must select other events"),
-        (lambda: Total("DPL", per="claim"), "per must be left out"),
-        (lambda: Total("DPL", less="CPL"), "less must be left out"),
-        (lambda: Count("DPL", discount=0.04), "a count is not money"),
         (lambda: Count("DPL", per="claims"), "per must be 'event', 'claim' or 'occurrence'"),
         (lambda: Largest("DPL", less="CPL"), "per must be 'claim' or 'occurrence'"),
         (lambda: Largest("DPL", per="claim", less="CIL"), "on the same basis"),
@@ -216,3 +213,9 @@ def test_nothing_happens():
 def test_bad_input(build, message):
     with pytest.raises(ModelError, match=message):
         build().evaluate(HISTORY)
+
+
+@pytest.mark.parametrize(("query", "term"), [(Total, "per"), (Total, "less"), (Count, "less"), (Count, "discount")])
+def test_a_query_has_no_term_that_it_would_ignore(query, term):
+    with pytest.raises(TypeError, match=f"{query.__name__}.*'{term}'"):
+        query("DPL", **{term: "claim"})

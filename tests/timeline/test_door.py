@@ -142,3 +142,17 @@ def test_writing_stops_after_four_hurricanes():
     assert results["storms"].max() > 4
     assert np.array_equal(results["hit"], np.minimum(results["storms"], 4))
     assert_mean(results["hit"], sum(stats.poisson(3).sf(n) for n in range(4)))
+
+
+def test_a_component_may_give_its_own_attributes_everyday_names():
+    class Dividend(Component):
+        emits = "DIV"
+        weights, running, check = [0.25, 0.75], 100, True
+
+        def start(self, context):
+            self.declare(context)
+
+        def declare(self, context):
+            context.emit("DIV", self.running * self.weights[self.check])
+
+    assert Model([Dividend()]).simulate(2, {"paid": Total("DIV")}, seed=1)["paid"].tolist() == [75, 75]

@@ -55,7 +55,7 @@ class Plan:
         }
 
     def weights(self, realizations: int) -> Array | None:
-        given = [each.weights(self.model, realizations) for each in self.model.components]
+        given = [each.realization_weights(self.model, realizations) for each in self.model.components]
         distinct: list[Array] = []
         for weights in given:
             # Tables of the same periods, one for each peril or line, carry the same weights.

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from attrs import evolve
-
 from timeline import codes
 from timeline.door.context import Context, Scheduled
 from timeline.door.hooks import Hooks
@@ -12,8 +10,8 @@ from timeline.errors import ModelError
 from timeline.guards import label, refuse, suggest
 from timeline.kernel.event import Event
 from timeline.kernel.process import Process
-from timeline.terms.declaration import Declaration, Output
-from timeline.terms.selection import Select, check_names, check_tag_choices
+from timeline.terms.declaration import Declaration, Emission, Output
+from timeline.terms.selection import Select, check_names, check_tag_choices, selection_for
 
 if TYPE_CHECKING:
     from timeline.model import Model
@@ -66,29 +64,34 @@ class Component:
     def on_event(self, context: Context, event: Event) -> None:
         """Responsive mode: an event in `listens` has happened."""
 
-    def declare(self, model: "Model") -> Declaration:
+    # The rest is the library's. Its names are ones that a subclass's own attributes are unlikely to take.
+
+    def declare_in(self, model: "Model") -> Declaration:
         """Called as the model is built, when it has its components, calendar and horizon."""
         self._check_hooks()
         tags = dict(check_tag_choices(self, "tags", self.tags))
         outputs = [Output(each) if isinstance(each, str) else each for each in _several(self.emits)]
-        selections = [Select(each, owner=self) if isinstance(each, str) else each for each in _several(self.listens)]
+        selections = [selection_for(self, each) if isinstance(each, str) else each for each in _several(self.listens)]
         if not all(isinstance(output, Output) for output in outputs):
             refuse(self, "emits", "list codes or Outputs", self.emits)
         if not all(isinstance(selection, Select) for selection in selections):
             refuse(self, "listens", "list codes or Selects", self.listens)
-        return Declaration(
-            tuple(
-                evolve(each, tags=tags | dict(each.tags), also=each.also or codes.INCURRED_AS.get(each.code))
-                for each in outputs
-            ),
-            tuple(selections),
-            check_names(self, "after", self.after),
+        emissions = (
+            Emission(
+                each.code,
+                phase=each.phase,
+                tags=tags | dict(each.tags),
+                tail_index=each.tail_index,
+                also=codes.INCURRED_AS.get(each.code),
+            )
+            for each in outputs
         )
+        return Declaration(tuple(emissions), tuple(selections), check_names(self, "after", self.after))
 
-    def check(self, model: "Model") -> None:
+    def check_against(self, model: "Model") -> None:
         """Called once the model has its catalogue, to refuse terms that do not fit the other components."""
 
-    def weights(self, model: "Model", realizations: int) -> "Array | None":
+    def realization_weights(self, model: "Model", realizations: int) -> "Array | None":
         """The relative probabilities of the realizations of a batch, repeated in turn, if they are not all alike."""
         return None
 
@@ -96,7 +99,7 @@ class Component:
         """Why its events of a code may not all answer a loss at once, if so. `context.paid_by` then refuses."""
         return None
 
-    def running(self, port: "Port") -> Process:
+    def make_process(self, port: "Port") -> Process:
         """Its running state. Compiled built-ins return a `Process` of their own in place of the hooks above."""
         return Hooks(self, port, self._written_hooks())
 

@@ -7,7 +7,7 @@ from timeline.claims import Claim
 from timeline.guards import positive, refuse, suggest
 from timeline.kernel.channel import Channel
 from timeline.kernel.event import Event
-from timeline.terms.declaration import Output
+from timeline.terms.declaration import Emission
 from timeline.terms.selection import Tags, check_tags
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Outlet:
     """One code that a component has declared."""
 
-    def __init__(self, port: "Port", output: Output) -> None:
+    def __init__(self, port: "Port", output: Emission) -> None:
         self._port = port
         self._output = output
         self.code = output.code

@@ -65,7 +65,7 @@ class Engine:
         self._rewinding = False
         for name in model.catalogue.hearing_order:
             port = self.ports[name]
-            self.processes[name] = port.component.running(port)
+            self.processes[name] = port.component.make_process(port)
             self._listen(self.processes[name], model.catalogue.declarations[name].listens, port.floor)
         self._ids_unseen = not any(isinstance(process, Hooks) for process in self.processes.values())
         self._line_up()

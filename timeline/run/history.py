@@ -10,7 +10,7 @@ from timeline.kernel.tally import Tally
 from timeline.report import Measure
 from timeline.run.printing import counted, event_listing, event_table, explanation
 from timeline.terms.calendar import Moment
-from timeline.terms.selection import Names, Select, TagChoices
+from timeline.terms.selection import Names, Select, TagChoices, selection_for
 from timeline.terms.window import check_window, resolve_window
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class History(Sequence[Event]):
     ) -> "History":
         """The events that meet every condition given. `origin` keeps the whole cascade that an event is part of."""
         owner = "History.select"
-        selection = Select(code, source=source, tags=tags, owner=owner)
+        selection = selection_for(owner, code, source=source, tags=tags)
         if selection != Select():
             self.model.catalogue.require(selection, owner)
         opens, closes = resolve_window(check_window(owner, between), self.model.calendar, owner)

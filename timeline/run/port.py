@@ -15,7 +15,7 @@ from timeline.kernel.stream import Stream
 from timeline.kernel.tally import Response, Series, Tally
 from timeline.report import Measure, Report
 from timeline.terms.calendar import Grid, Moment, Period
-from timeline.terms.selection import Names, Select, TagChoices, Tags
+from timeline.terms.selection import Names, Select, TagChoices, Tags, selection_for
 
 if TYPE_CHECKING:
     from timeline.door.component import Component
@@ -121,7 +121,7 @@ class Port:
         plain = type(code) is str and (source is None or type(source) is str) and tags is None
         key = (code, source, waking) if plain else (repr((code, source, tags)), waking)
         if (series := self._found.get(key)) is None:
-            series = self._find(key, LookBack(Select(code, source=source, tags=tags, owner=self.label)), waking)
+            series = self._find(key, LookBack(selection_for(self.label, code, source=source, tags=tags)), waking)
         return series  # type: ignore[no-any-return]
 
     def response(self, source: str, code: str) -> Response:

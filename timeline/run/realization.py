@@ -15,7 +15,7 @@ from timeline.run.history import History
 from timeline.run.printing import MOST_ROWS, Listing, counted, day, ends, money, when
 from timeline.run.standing import Standing
 from timeline.terms.calendar import Calendar, Moment
-from timeline.terms.selection import Names, Select, TagChoices
+from timeline.terms.selection import Names, TagChoices, selection_for
 
 if TYPE_CHECKING:
     from timeline.model import Model
@@ -147,7 +147,7 @@ class Realization:
     ) -> History:
         """Step until there has been such an event, or else to the end, and give the events on the way."""
         owner = "Realization.run_to_next"
-        wanted = Select(code, source=source, tags=tags, above=above, owner=owner)
+        wanted = selection_for(owner, code, source=source, tags=tags, above=above)
         self.model.catalogue.require(wanted, owner)
         count = len(self._engine.clock.log or ())
         while events := self.step():

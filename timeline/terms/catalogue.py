@@ -12,7 +12,7 @@ from timeline import codes
 from timeline.errors import ModelError
 from timeline.guards import label, refuse, suggest
 from timeline.kernel.event import Tag
-from timeline.terms.declaration import Declaration, Output
+from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import Select
 
 
@@ -21,7 +21,7 @@ class Entry:
     """One output of one component, with all the tags it can carry and its tail, inherited ones included."""
 
     source: str
-    output: Output
+    output: Emission
     tags: dict[str, set[Tag]]
     tail_index: float
 

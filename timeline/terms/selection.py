@@ -82,8 +82,10 @@ class Select:
         source: Names | None = None,
         tags: TagChoices | None = None,
         above: float = -math.inf,
-        owner: object = "Select",
     ) -> None:
+        self._check_and_set("Select", code, source, tags, above)
+
+    def _check_and_set(self, owner: object, code: Any, source: Any, tags: Any, above: Any) -> None:
         codes, sources = check_names(owner, "code", code), check_names(owner, "source", source)
         for term, given, checked in (("code", code, codes), ("source", source, sources)):
             if given is not None and not checked:
@@ -113,3 +115,17 @@ class Select:
 
     def __repr__(self) -> str:
         return f"Select({', '.join(self.arguments())})"
+
+
+def selection_for(
+    owner: object,
+    code: Names | None,
+    *,
+    source: Names | None = None,
+    tags: TagChoices | None = None,
+    above: float = -math.inf,
+) -> Select:
+    """A Select made from another's terms, so that an error names their `owner`."""
+    selection = Select.__new__(Select)
+    selection._check_and_set(owner, code, source, tags, above)
+    return selection
