@@ -9,7 +9,7 @@ from attrs.validators import optional
 
 from contracts.clauses.base import Clause
 from contracts.clauses.basis import ActiveDays, ClaimsMade, RisksAttaching
-from contracts.clauses.commission import Commission, ProfitCommission
+from contracts.clauses.commission import Commission, ProfitCommission, SlidingScale
 from contracts.clauses.limits import (
     Backup,
     CoveredExpenses,
@@ -196,6 +196,20 @@ class Contract(Component):
     def part_of_premium(self, plan: "Plan", event: Event) -> float:
         """The part of a subject premium that it takes as that comes in."""
         return 0.0
+
+    def years(self, model: Model) -> list[tuple[float, float, float]]:
+        """When each contract year opens, when it closes, and when its cover ends."""
+        from contracts.plan import Plan
+
+        return Plan(self, model).years
+
+    def fixed_costs(self, model: Model) -> list[tuple[float, float, float]]:
+        """The start and end of the cover that each premium known beforehand buys, and that premium less commission."""
+        from contracts.plan import Plan
+
+        clause = self.clause(Commission) or self.clause(SlidingScale)
+        kept = 1 - (clause.provisional if clause else 0.0)
+        return [(opens, ends, kept * amount) for _, opens, ends, amount in Plan(self, model).fixed_premiums]
 
     def declare_in(self, model: Model) -> Declaration:
         from contracts.fit import declaration

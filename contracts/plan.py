@@ -19,7 +19,7 @@ from contracts.clauses.premium import (
 )
 from contracts.contract import DIRECT_PREMIUMS, Contract, selection_of
 from contracts.excess import CatBond
-from contracts.proportional import SurplusShare
+from contracts.proportional import QuotaShare, SurplusShare
 from contracts.running.accounts import Accounts
 from contracts.running.bond import Bond
 from contracts.running.earning import earning
@@ -120,6 +120,25 @@ class Plan:
             for part in parts
             if self.deposit and (time := opens + part * (closes - opens)) < ends
         ]
+
+    @cached_property
+    def fixed_premiums(self) -> list[tuple[float, float, float, float]]:
+        """Its instalments, and a quota share's part of inuring contracts': time, cover from and to, amount."""
+        fixed = [
+            (time, opens, ends, amount)
+            for time, amount in self.instalments
+            for opens, _, ends in self.years
+            if opens <= time < ends
+        ]
+        if isinstance(self.terms, QuotaShare) and self.premium_events is not None:
+            fixed += [
+                (time, opens, ends, -self.share * amount)
+                for other in (self.model[name] for name in self.inuring)
+                if isinstance(other, Contract)
+                for time, opens, ends, amount in Plan(other, self.model).fixed_premiums
+                if self.years[0][0] <= time < self.years[-1][2]
+            ]
+        return fixed
 
     @cached_property
     def premium_events(self) -> Select | None:
