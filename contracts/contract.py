@@ -199,9 +199,9 @@ class Contract(Component):
 
     def years(self, model: Model) -> list[tuple[float, float, float]]:
         """When each contract year opens, when it closes, and when its cover ends."""
-        from contracts.plan import Plan
+        from contracts.years import Years
 
-        return Plan(self, model).years
+        return Years(self, model).spans
 
     def fixed_costs(self, model: Model) -> list[tuple[float, float, float]]:
         """The start and end of the cover that each premium known beforehand buys, and that premium less commission."""

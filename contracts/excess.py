@@ -118,7 +118,7 @@ class AggregateCover(Contract):
     retention: float = field(kw_only=True, validator=non_negative)
 
     def own_limits(self) -> Limits:
-        return Limits(signed=True, aggregate_retention=self.retention, aggregate_limit=self.limit)
+        return Limits(signed=True, is_annual_layer=True, aggregate_retention=self.retention, aggregate_limit=self.limit)
 
 
 @frozen(repr=False)
@@ -144,7 +144,11 @@ class StopLoss(Contract):
 
     def own_limits(self) -> Limits:
         return Limits(
-            signed=True, aggregate_retention=self.retention, aggregate_limit=self.limit, aggregate_is_ratio=True
+            signed=True,
+            is_annual_layer=True,
+            aggregate_retention=self.retention,
+            aggregate_limit=self.limit,
+            aggregate_is_ratio=True,
         )
 
 

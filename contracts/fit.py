@@ -13,18 +13,18 @@ from contracts.overlap import warn_of_overlaps
 from contracts.plan import ON_THE_PREMIUM, Plan, within
 from contracts.proportional import SurplusShare
 from contracts.running.earning import intensity_of
+from contracts.years import A_DAY_AND_A_HALF
 from timeline import Model, ModelWarning, Select, codes
 from timeline.guards import label, refuse, suggest
 from timeline.terms.declaration import Declaration, Emission
 
-A_DAY_AND_A_HALF = 1.5 / 365  # a horizon of 31 December is a whole year in all but name
 _ON_THE_SUBJECT_LOSS = (ActiveDays, RisksAttaching, ClaimsMade, CoveredExpenses, IndexClause, Trigger)
 
 
 def declaration(terms: Contract, model: Model) -> Declaration:
     _check_behind(terms, model)
     plan, tags = Plan(terms, model), terms.tags
-    tail = None if terms.limits().is_unlimited else math.inf
+    tail = _tail(plan)
     follows_premium = terms.is_proportional and plan.premiums is not None
     outputs = [
         Emission(codes.CEDED_PAID_LOSS, tags=tags, tail_index=tail, also=codes.CEDED_INCURRED_LOSS),
@@ -45,6 +45,39 @@ def declaration(terms: Contract, model: Model) -> Declaration:
     if plan.unpriced:
         outputs.append(Emission(codes.REINSTATED_PREMIUMS, tags=tags))
     return Declaration(tuple(outputs), _listens(plan), terms.inuring, "covers", "inuring")
+
+
+def _tail(plan: Plan) -> float | None:
+    """A limit on each loss leaves the total as heavy as their number. None: as heavy as the losses themselves."""
+    terms, limits = plan.terms, plan.terms.limits()
+    if limits.is_unlimited:
+        return None
+    if min(limits.aggregate_limit, limits.term_limit) < math.inf or terms.clause(LargestClaims):
+        return math.inf
+    frequencies = {each.name: getattr(each, "frequency", None) for each in plan.model.components}
+    emitted = {
+        name: plan.model.declaration_of(plan.model[name]).outputs
+        for name, frequency in frequencies.items()
+        if hasattr(frequency, "count_tail")
+    }
+    storms = {name for name, outputs in emitted.items() if any(each.code == codes.CATASTROPHE for each in outputs)}
+    by_catastrophe = terms.is_per_occurrence or limits.event_limit < math.inf
+    counted = set()
+    for name, outputs in emitted.items():
+        for output in outputs:
+            if _may_select(plan.losses, name, output):
+                joins_catastrophes = output.inherits and bool(storms)
+                counted |= storms if joins_catastrophes else set()
+                counted |= set() if joins_catastrophes and by_catastrophe else {name}
+    return min((frequencies[name].count_tail() for name in counted), default=math.inf)  # type: ignore[union-attr]
+
+
+def _may_select(selection: Select, source: str, output: Emission) -> bool:
+    """Going by its declaration alone, as there is no catalogue yet to say which tags it inherits."""
+    if output.code not in selection.codes or source not in (selection.sources or [source]):
+        return False
+    own = dict(output.tags)
+    return all(set(values) & set(own[key]) if key in own else output.inherits for key, values in selection.tags)
 
 
 def _listens(plan: Plan) -> tuple[Select, ...]:
@@ -148,6 +181,7 @@ def check_fit(terms: Contract, model: Model) -> None:
             refuse(terms, "its ActiveDays", "fall within its term", terms.clause(ActiveDays))
     _check_premium(plan)
     _warn_of_short_year(plan)
+    _warn_of_unexpired_risks(plan)
     _check_inuring(plan)
     contracts = [component for component in model.components if isinstance(component, Contract)]
     if terms is contracts[-1]:
@@ -181,18 +215,38 @@ def _check_premium(plan: Plan) -> None:
 
 def _warn_of_short_year(plan: Plan) -> None:
     """A year that only the horizon cuts short sets a whole year's premium against a part of its losses."""
-    terms, (opens, closes, ends) = plan.terms, plan.years[-1]
-    if terms.expiry is not None or ends < closes or not (terms.premium or terms.stated_premium):
-        return
-    anniversary = plan.model.calendar.every("year", terms.inception, terms)[len(plan.years)]
-    if closes < anniversary - A_DAY_AND_A_HALF:
+    terms, (opens, closes, _) = plan.terms, plan.years[-1]
+    if terms.expiry is None and (terms.premium or terms.stated_premium) and plan.dates.is_short(len(plan.years) - 1):
         term = "premium" if terms.premium else "subject_premium"
         warnings.warn(
             f"{label(terms)}: the horizon ends its last year after {closes - opens:.3g} of a year, and that year has "
-            f"the whole {term} and limits. Move the horizon to an anniversary of its inception, or state its expiry",
+            f"the whole {term} and limits. Move the horizon to an anniversary of its inception, or state its expiry; "
+            "if that is past the horizon, an income statement earns only the part before it",
             ModelWarning,
             stacklevel=5,
         )
+
+
+def _warn_of_unexpired_risks(plan: Plan) -> None:
+    """No loss occurs past the horizon, though policies that have attached are still in force."""
+    if plan.basis != "risks attaching":
+        return
+    model, ends = plan.model, plan.years[-1][2]
+    for source in sorted({entry.source for entry in plan.heard}):
+        for policies in (each for each in getattr(model[source], "clauses", ()) if hasattr(each, "renewal")):
+            expires = ends + policies.length
+            if policies.renewal is not None:
+                renewal = model.calendar.time(policies.renewal)
+                expires = renewal + policies.length * math.ceil((ends - A_DAY_AND_A_HALF - renewal) / policies.length)
+            if expires > model.horizon + A_DAY_AND_A_HALF:
+                warnings.warn(
+                    f"{label(plan.terms)}: it covers risks attaching, and the policies of {source!r} run until "
+                    f"{expires:.3g}, but no loss occurs from the horizon at {model.horizon:.3g} on, so its recoveries "
+                    "are too low. State its expiry, and put the horizon a policy term later",
+                    ModelWarning,
+                    stacklevel=5,
+                )
+                return
 
 
 def _check_inuring(plan: Plan) -> None:
@@ -204,6 +258,9 @@ def _check_inuring(plan: Plan) -> None:
         theirs = Plan(other, model)
         if not _share_losses(plan, theirs):
             refuse(terms, "inuring", "name contracts that cover some of the same losses", name)
+        if isinstance(terms, SurplusShare) and isinstance(other, SurplusShare) and terms.lines_below:
+            rule = f"be left out, as the inuring {name!r} already takes its lines off the sum insured"
+            refuse(terms, "lines_below", rule, terms.lines_below)
         if isinstance(terms, SurplusShare) and other.is_proportional:
             in_force = theirs.years[0][0] <= plan.years[0][0] and theirs.years[-1][2] >= plan.years[-1][2]
             alike = (theirs.basis, theirs.active) == (plan.basis, plan.active)

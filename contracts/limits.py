@@ -10,10 +10,12 @@ class Limits:
     """At 100%, in the order in which they apply.
 
     signed: there is no layer, and a loss of either sign goes straight to the aggregates.
+    is_annual_layer: a year whose losses come to less than nothing recovers nothing, even with no retention.
     below: the limits whose exhaustion this is a `backup` to, or otherwise drops down on.
     """
 
     signed: bool = False
+    is_annual_layer: bool = False
     franchise: float = -math.inf
     retention: float = 0.0
     limit: float = math.inf

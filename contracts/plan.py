@@ -30,6 +30,7 @@ from contracts.running.ranking import Ranking
 from contracts.running.register import Register
 from contracts.running.section import Section
 from contracts.running.treaty import PREMIUM_CODES, AtOnce, Treaty
+from contracts.years import Years
 from timeline import Event, Model, Select, codes
 from timeline.guards import refuse
 from timeline.run.port import Port
@@ -70,7 +71,8 @@ class Plan:
         self.basis = "losses occurring"
         if terms.clause(RisksAttaching) or terms.clause(ClaimsMade):
             self.basis = "claims made" if terms.clause(ClaimsMade) else "risks attaching"
-        self.years = self._years()
+        self.dates = Years(terms, model)
+        self.years = self.dates.spans
         self.is_rated = bool(terms.clause(AdjustablePremium) or terms.clause(SwingRating))
         self.unpriced = any(terms.own_limits().reinstatements) and not terms.premium and not self.is_rated
         loss_codes = [codes.PAID_LOSS, codes.INCURRED_LOSS]
@@ -80,24 +82,6 @@ class Plan:
         self.premiums: Select | None = None
         if self.finds_premium or not isinstance(terms.subject_premium, float | None):
             self.premiums = selection_of(terms.subject_premium or terms.covers, DIRECT_PREMIUMS)
-
-    def _years(self) -> list[tuple[float, float, float]]:
-        """When each year opens, when it closes, and when its cover ends."""
-        terms, calendar, horizon = self.terms, self.model.calendar, self.model.horizon
-        inception = calendar.time(terms.inception, terms, "inception")
-        expiry = horizon if terms.expiry is None else calendar.time(terms.expiry, terms, "expiry")
-        if not 0 <= inception < horizon:
-            refuse(terms, "inception", "be from the start of the model and before its horizon", terms.inception)
-        if expiry <= inception:
-            refuse(terms, "expiry", "be after inception", terms.expiry)
-        grid = calendar.every("year", terms.inception, terms)
-        years = [(opens, min(grid[at + 1], expiry)) for at, opens in enumerate(grid.before(min(expiry, horizon)))]
-        ends = years[-1][1]
-        if cancellation := terms.clause(Cancellation):
-            ends = calendar.time(cancellation.at, terms, "its Cancellation")
-            if not inception < ends < years[-1][1]:
-                refuse(terms, "its Cancellation", "be after inception and before its last year ends", cancellation.at)
-        return [(opens, closes, min(closes, ends)) for opens, closes in years if opens < ends]
 
     @cached_property
     def limits(self) -> Any:
@@ -113,13 +97,15 @@ class Plan:
 
     @cached_property
     def instalments(self) -> list[tuple[float, float]]:
-        parts = instalments.parts_of_year if (instalments := self.terms.clause(Instalments)) else [0.0]
-        return [
-            (time, self.deposit / len(parts))
-            for opens, closes, ends in self.years
-            for part in parts
-            if self.deposit and (time := opens + part * (closes - opens)) < ends
-        ]
+        when = clause.times if (clause := self.terms.clause(Instalments)) else 1
+        instalments = []
+        for year, (opens, closes, ends) in enumerate(self.years if self.deposit else []):
+            if isinstance(when, int):
+                times = self.dates.parts(year, when)
+            else:
+                times = [opens + part * (closes - opens) for part in sorted(when)]
+            instalments += [(time, self.deposit / len(times)) for time in times if time < ends]
+        return instalments
 
     @cached_property
     def fixed_premiums(self) -> list[tuple[float, float, float, float]]:
@@ -224,7 +210,7 @@ class Plan:
         return None if hours is None else Hours(hours, self.model.calendar, section.to_layer)
 
     def earning(self, port: Port) -> tuple[Callable[[int], float], list[float]]:
-        return earning(self.terms.clause(Cancellation), self.years, port)
+        return earning(self.terms.clause(Cancellation), self.dates, port)
 
     def running(self, port: Port) -> Treaty:
         peers = [port.peer(name) for name in self.inuring]

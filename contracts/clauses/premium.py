@@ -37,10 +37,6 @@ class Instalments(Clause):
     subject: ClassVar[str] = "instalments"
     times: int | Sequence[float] = field(validator=_times)
 
-    @property
-    def parts_of_year(self) -> list[float]:
-        return [at / self.times for at in range(self.times)] if isinstance(self.times, int) else sorted(self.times)
-
     def check(self, contract: "Contract") -> None:
         if not contract.premium and not (contract.is_proportional and contract.stated_premium):
             refuse(contract, "premium", "be given, for there to be Instalments of it", contract.premium)

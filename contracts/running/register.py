@@ -202,7 +202,7 @@ class Register(Treaty):
         year = self.year_of(claim, occurred)
         if year is None:
             return None
-        part = 1.0 if self.proportion is None else self.part_of(claim)
+        part = 1.0 if self.proportion is None else self.part_of(event)
         file = File.__new__(File)
         file.fill(event, year, self.date_of(claim, occurred), part, self.two_sided)
         return file

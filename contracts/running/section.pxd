@@ -11,7 +11,7 @@ cdef double passed(double change, double moved, double total) noexcept
 @cython.final
 cdef class Erosion:
     cdef Erosion following
-    cdef double retention, limit, corridor_from, corridor_width, burnt, used, recovered, reinstated, posted
+    cdef double retention, limit, corridor_from, corridor_width, burnt, used, recovered, reinstated, posted, premium
 
 
 @cython.final
@@ -36,7 +36,7 @@ cdef class Section:
     cdef readonly double retention, limit, threshold
     cdef double _lowest, _franchise, _event_limit, _retained, _term_retention, _term_limit, _term_burnt
     cdef double _term_posted, change, burnt_before, left_before, worth
-    cdef bint _has_term, _backup, _is_plain, reinstates
+    cdef bint _has_term, _backup, _is_plain, _is_annual_layer, reinstates
     cdef tuple _rates
     cdef dict _events
     cdef Section below

@@ -26,6 +26,7 @@ class Erosion:
     def __init__(self, following: "Erosion | None") -> None:
         self.following = following
         self.retention = self.limit = self.corridor_from = self.corridor_width = 0.0
+        self.premium = 0.0  # that its loss ratios refer to
         self.burnt = 0.0  # losses to the layer
         self.used = 0.0  # the same, after the annual terms
         self.recovered = 0.0  # and after the term aggregate
@@ -77,6 +78,7 @@ class Section:
         self.retention: float = limits.retention
         self.limit: float = limits.limit
         self._lowest = -UNLIMITED if limits.signed else 0.0
+        self._is_annual_layer = limits.is_annual_layer
         self._franchise = limits.franchise
         self._event_limit = limits.event_limit
         self._retained: float = limits.corridor_retained
@@ -106,6 +108,7 @@ class Section:
         """Turn loss ratios into money, on the premium of a year; None while that is still unknown."""
         erosion = self.years[year]
         erosion.retention, erosion.limit, erosion.corridor_from, erosion.corridor_width = self._terms.annual(premium)
+        erosion.premium = premium if premium and self._terms.has_ratios else 0.0
 
     def reset(self, afresh: bool) -> None:
         """Restore the limits. Unless it starts `afresh`, what has been posted stands."""
@@ -167,7 +170,9 @@ class Section:
         """Put a change in the loss to the layer through the annual and term aggregates; give what comes out."""
         erosion.burnt += change
         used = self._past_corridor(erosion, erosion.burnt)
-        used = min(max(used - erosion.retention, 0.0) if erosion.retention else used, erosion.limit)
+        used = min(
+            max(used - erosion.retention, 0.0) if erosion.retention or self._is_annual_layer else used, erosion.limit
+        )
         recovery = passed(change, used - erosion.used, erosion.burnt)
         erosion.used = used
         if self._has_term:
@@ -251,6 +256,8 @@ class Section:
             details["change_in_loss_to_layer"] = position.change * factor
         if self._event_limit < UNLIMITED:
             details["event_limit"] = self._event_limit
+        if erosion.premium:
+            details["premium_for_loss_ratios"] = erosion.premium
         if erosion.corridor_width:
             details["corridor_from"] = erosion.corridor_from
             details["corridor_to"] = erosion.corridor_from + erosion.corridor_width

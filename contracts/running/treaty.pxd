@@ -13,6 +13,9 @@ cdef class Year:
     cdef readonly double opens, closes, ends
     cdef readonly Erosion erosion
     cdef public double premium, worth, incurred
+    cdef double _turn, _stretch
+
+    cdef double left(self, double time) noexcept
 
 
 @cython.final
@@ -46,7 +49,8 @@ cdef class Treaty(Process):
     cpdef Year year_at(self, double time)
     cdef Year year_of(self, Claim claim, double occurred)
     cdef double date_of(self, Claim claim, double occurred) noexcept
-    cdef double part_of(self, Claim claim) except? -1
+    @cython.locals(claim=Claim)
+    cdef double part_of(self, Event loss) except? -1
     cdef double unexpired(self, Year year, double date) except? -1
     cpdef dict heading(self, Year year)
     cpdef Event post(self, Channel channel, double amount, Event cause, object claim, dict details, bint cash)

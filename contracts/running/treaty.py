@@ -24,15 +24,18 @@ PREMIUM_CODES = frozenset({codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM, codes.CE
 class Year:
     """A contract year. Cover `ends` as it `closes`, unless the contract is cancelled first."""
 
-    def __init__(self, index: int, opens: float, closes: float, ends: float, premium: float, erosion: Erosion) -> None:
+    def __init__(self, index: int, plan: Any, erosion: Erosion) -> None:
         self.erosion = erosion  # on the paid side
         self.index = index
-        self.opens = opens
-        self.closes = closes
-        self.ends = ends
-        self.premium = premium  # on which reinstatements are charged
+        self.opens, self.closes, self.ends = plan.years[index]
+        self._turn, self._stretch = plan.dates.leap(index)
+        self.premium = plan.deposit  # on which reinstatements are charged
         self.worth = 0.0  # premiums' worth reinstated; this and `incurred` are kept only for `Accounts`
         self.incurred = 0.0
+
+    def left(self, time: float) -> float:
+        """In proportion to the days from then until it closes."""
+        return max(self._turn - time, 0.0) + self._stretch * max(self.closes - max(time, self._turn), 0.0)
 
 
 class Outlets:
@@ -56,10 +59,7 @@ class Treaty(Process):
         self.label = port.label
         self.share = plan.share
         self.section = self.new_section(plan)
-        self.years = [
-            Year(at, opens, closes, ends, plan.deposit, self.section.years[at])
-            for at, (opens, closes, ends) in enumerate(plan.years)
-        ]
+        self.years = [Year(at, plan, self.section.years[at]) for at in range(len(plan.years))]
         self._openings = [year.opens for year in self.years]
         self._latest_year = self.years[0]
         self._on_attachment = plan.basis == "risks attaching"
@@ -136,14 +136,18 @@ class Treaty(Process):
     def date_of(self, claim: Claim, occurred: float) -> float:
         return claim.reported if self._on_report else occurred
 
-    def part_of(self, claim: Claim) -> float:
+    def part_of(self, loss: Event) -> float:
         """A surplus's part of a claim."""
+        claim = loss.claim
         if claim.policy_limit is None:
-            raise ModelError(f"{self.label}: each loss must have a policy limit for it to be shared, got none")
+            raise ModelError(
+                f"{self.label}: each loss must have a policy limit for it to be shared, got none on {loss!r} "
+                "(give its source a PolicyLimit clause, or policy_limits)"
+            )
         return self.proportion.part(claim.policy_limit)  # type: ignore[no-any-return]
 
     def unexpired(self, year: Year, date: float) -> float:
-        return max(year.closes - date, 0.0) / (year.closes - year.opens) if self._pro_rata_time else 1.0
+        return year.left(date) / year.left(year.opens) if self._pro_rata_time else 1.0
 
     def heading(self, year: Year) -> dict[str, Any]:
         """The start of a cession's details."""
@@ -269,7 +273,7 @@ class AtOnce(Treaty):
         subject = event.amount - inured
         if subject <= self._threshold:
             return
-        part = 1.0 if self.proportion is None else self.part_of(claim)
+        part = 1.0 if self.proportion is None else self.part_of(event)
         amount = self.section.take(year.erosion, subject * part, self.share)
         channel = (self.losses.both if amount else self.declined).under(event)
         cession = event

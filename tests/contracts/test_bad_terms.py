@@ -131,6 +131,11 @@ REFUSED = [
     (lambda: ss(subject_premium=100), "profile must be given"),
     (lambda: ss(profile={5: 1}), "profile must go with a subject_premium"),
     (lambda: [qs(expiry=0.5), ss(inuring="qs")], "take a part of every risk"),
+    (
+        lambda: [c.SurplusShare("first", covers="past", line=1, lines=4), ss(lines_below=4, inuring="first")],
+        "lines_below must be left out, as the inuring 'first'",
+    ),
+    (lambda: xs(inception=-0.5), "start the model at that renewal"),
     (lambda: tower(premiums=[1]), "premiums must be as many as the 2 limits"),
     (lambda: tower(premium=5), "premiums, one for each layer"),
     (lambda: tower(limits=[math.inf, 5]), "only the last may be unlimited"),

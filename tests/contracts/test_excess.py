@@ -264,6 +264,11 @@ def test_an_annual_aggregate_cover():
     assert by_claim(history, "CPL") == approx([0, 9, -4.5, 36])
 
 
+def test_an_aggregate_cover_with_no_retention_pays_nothing_on_a_year_of_refunds():
+    cover = AggregateCover("it", covers="past", limit=10, retention=0)
+    assert amounts(run(fixed(-30, 5, 29), cover), "CPL") == [4]
+
+
 def test_a_delay_moves_the_cash_and_not_the_incurred():
     terms = layer(limit=10, retention=10, premium=2, reinstatements=[1], clauses=[RecoveryDelay(0.75)])
     history = run(FixedLosses("past", [0.5], [16]), terms)

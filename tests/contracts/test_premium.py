@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import pytest
 from slips import Loss, Posts, Script, amounts, approx, by_claim, dated, in_parts, paid, run, total
 
@@ -12,6 +14,7 @@ from contracts import (
     SwingRating,
 )
 from generators import FixedLosses
+from timeline import Model
 
 QUIET = FixedLosses("past", [0.1], [1])
 
@@ -94,3 +97,28 @@ def test_cancellation_scales_the_minimum_and_a_stated_subject_premium():
     assert total(run(QUIET, layer(premium=10, subject_premium=500, clauses=clauses)), "CPP") == approx(2)
     quota = QuotaShare("qs", covers="past", share=0.3, subject_premium=200, clauses=[Cancellation("2023-03-15")])
     assert total(run(QUIET, quota, start="2023-01-01"), "CPP") == approx(60 * 73 / 365)
+
+
+@pytest.mark.parametrize("start", ["2027-01-01", "2027-07-01"])
+@pytest.mark.parametrize("count", [2, 4, 12])
+def test_instalments_fall_on_the_calendars_months(start, count):
+    terms = layer(premium=12, inception="2027-07-01", expiry="2029-07-01", clauses=[Instalments(count)])
+    model = Model([QUIET, terms], start=start, horizon="2029-07-01")
+    dates = [model.calendar.date(event.time) for event in model.realize(seed=1).finish().select("CPP")]
+    assert dates == [datetime(2027 + month // 12, month % 12 + 1, 1) for month in range(6, 30, 12 // count)]
+
+
+def test_twelve_weights_are_the_calendars_months():
+    clause = Cancellation("2027-09-16", exposure=[0] * 7 + [1, 2, 1, 0, 0])
+    assert total(run(QUIET, layer(premium=24, clauses=[clause]), start="2027-01-01"), "CPP") == approx(12)
+
+
+@pytest.mark.parametrize(("opens", "days"), [(2027, 366), (2028, 365)])
+def test_pro_rata_terms_count_days_in_a_year_that_straddles_a_leap_year(opens, days):
+    losses = FixedLosses("past", [f"{opens}-08-01", f"{opens + 1}-06-01"], [13, 14])
+    terms = {"premium": 100, "inception": f"{opens}-07-01", "expiry": f"{opens + 1}-07-01"}
+    history = run(losses, layer(reinstatements=[1], pro_rata_time=True, **terms), start="2027-01-01", horizon=3)
+    assert amounts(history, "RPP") == approx([30 * (days - 31) / days, 40 * 30 / days])
+    for at, kept in ((f"{opens}-08-01", 31), (f"{opens + 1}-06-01", days - 30)):
+        history = run(losses, layer(clauses=[Cancellation(at)], **terms), start="2027-01-01", horizon=3)
+        assert total(history, "CPP") == approx(100 * kept / days)

@@ -144,6 +144,12 @@ def test_a_stop_loss_on_a_stated_premium_pays_at_once():
     assert terms.annual_limit == 60
 
 
+def test_a_stop_loss_says_which_premium_its_ratios_refer_to():
+    cover = StopLoss("sl", covers="past", limit=0.5, retention=0.5, subject_premium="income")
+    history = run(Script([paid(0.2, 30)]), Posts("income", "DEP", [(0.1, 15), (0.6, 25)]), cover)
+    assert [(event.amount, event.details["premium_for_loss_ratios"]) for event in history.select("CPL")] == [(10, 40)]
+
+
 def test_sliding_scale_of_cas_2019():
     chances = {43: 0.15, 57: 0.25, 68: 0.45, 85: 0.15}
     terms = quota(share=1, subject_premium=100, clauses=[SlidingScale(SCALE, carry_forward=True)])

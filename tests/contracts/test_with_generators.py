@@ -9,7 +9,7 @@ from support import assert_mean, sample_size
 import contracts as c
 import generators as g
 from reports import Total
-from timeline import Model, ModelWarning
+from timeline import Model, ModelWarning, Select
 
 SIZE = g.Exponential(10)
 
@@ -38,9 +38,35 @@ def test_claims_made_and_risks_attaching_take_their_part_of_the_losses():
         c.QuotaShare(name, covers="past", share=0.5, clauses=basis)
         for name, basis in (("made", c.ClaimsMade()), ("attaching", c.RisksAttaching()))
     ]
-    results = simulate([losses, quotas], {quota.name: Total("CPL", source=quota.name) for quota in quotas})
+    with pytest.warns(ModelWarning, match="'attaching': it covers risks attaching, .* run until 2,"):
+        results = simulate([losses, quotas], {quota.name: Total("CPL", source=quota.name) for quota in quotas})
     assert_mean(results["made"], 0.5 * 20 * 0.75)
     assert_mean(results["attaching"], 0.5 * 20 * 0.5)
+
+
+@pytest.mark.parametrize(("renewal", "horizon"), [(None, 2), (0, 1), (0.25, 1.25), (3.25, 1.25)])
+def test_risks_attaching_need_a_horizon_past_their_last_policy(renewal, horizon):
+    losses = g.Losses("past", g.Poisson(2), SIZE, clauses=[g.PolicyTerm(1, renewal=renewal)])
+    quota = c.QuotaShare("qs", covers="past", share=0.5, expiry=1, clauses=[c.RisksAttaching()])
+    results = Model([losses, quota], horizon=horizon).simulate(2_000, {"ceded": Total("CPL")}, seed=1)
+    assert_mean(results["ceded"], 0.5 * 20)
+    with pytest.warns(ModelWarning, match="its recoveries are too low"):
+        Model([losses, quota], horizon=horizon - 0.1)
+
+
+def test_a_limit_on_each_loss_leaves_the_tail_of_their_number():
+    def tail(kind, covers, **terms):
+        return Total("CPL").tail_index(Model([lines, kind("it", covers=covers, limit=8, retention=5, **terms)]))
+
+    lines = [
+        g.Losses("wild", g.Poisson(g.Pareto(0.8, 1)), SIZE, tags={"line": "wild"}),
+        g.Losses("tame", g.Poisson(2), g.Pareto(0.5, 1), tags={"line": "tame"}),
+        g.Catastrophes("storms", g.Poisson(g.Pareto(3, 1))),
+        g.Losses("homes", g.Triggered(Select("CAT"), count=g.Poisson(g.Pareto(0.9, 1))), SIZE, tags={"line": "home"}),
+    ]
+    assert tail(c.ExcessOfLoss, "wild") == tail(c.CatCover, {"line": ["wild", "tame"]}) == 0.8
+    assert tail(c.ExcessOfLoss, {"line": "tame"}) == tail(c.ExcessOfLoss, "wild", reinstatements=[1]) == np.inf
+    assert (tail(c.ExcessOfLoss, "homes"), tail(c.CatCover, "homes")) == (0.9, 3)
 
 
 def test_a_cat_cover_on_two_regions_and_a_bond_on_the_industry_loss():
@@ -84,6 +110,8 @@ def test_a_year_that_only_the_horizon_cuts_short_is_warned_of():
     losses, terms = g.Losses("past", g.Poisson(2), SIZE), {"covers": "past", "limit": 8, "retention": 5, "premium": 3}
     with pytest.warns(ModelWarning, match="'xs': the horizon ends its last year after 0.5 of a year"):
         Model([losses, c.ExcessOfLoss("xs", inception=0.5, **terms)])
+    with pytest.warns(ModelWarning, match="after 0.75 of a year"):  # or half a year would cost two thirds
+        Model([losses, c.ExcessOfLoss("xs", clauses=[c.Cancellation(0.5)], **terms)], horizon=0.75)
     assert total(run(losses, c.ExcessOfLoss("xs", inception=0.5, expiry=1, **terms)), "CPP") == 3
     assert total(run(losses, c.ExcessOfLoss("xs", **terms), start="2027-01-01", horizon="2027-12-31"), "CPP") == 3
 
