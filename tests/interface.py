@@ -68,7 +68,10 @@ MEMBERS = {
 # Objects whose classes are not imported: what each is, and its members.
 GIVEN = {
     "calendar": ("`model.calendar`", "time date every"),
-    "stream": ("`context.stream`, whose methods take no arguments and give one standard draw", "uniform exponential normal"),
+    "stream": (
+        "`context.stream`, whose methods take no arguments and give one standard draw",
+        "uniform exponential normal",
+    ),
     "waiting": ("An entry of `run.schedule`", "time source code amount cause"),
     "state": ("`run.state(name)`", "totals latest years"),
     "column": ("`results.columns[name]`", "description cells"),

@@ -15,7 +15,7 @@ from timeline.batch.digest import Digest, Sketches
 from timeline.batch.plan import Plan
 from timeline.batch.results import Results, Rows
 from timeline.batch.simulation import Options, Workers, run_batch
-from timeline.door.component import Component
+from timeline.door.component import Component, require_hooks_are_called
 from timeline.guards import WholeRule, positive, refuse, suggest, whole
 from timeline.kernel.sampling import SAMPLINGS
 from timeline.report import Report
@@ -88,8 +88,9 @@ class Model:
         first_day = None if start is None else check_moment("Model", "start", start)
         if not isinstance(first_day, datetime | None):
             refuse("Model", "start", "be a date", start)
-        keep("calendar", Calendar(first_day))
-        keep("horizon", positive.check("Model", "horizon", self.calendar.time(horizon, "Model", "horizon")))
+        years = Calendar(first_day, horizon=0.0).time(horizon, "Model", "horizon")
+        keep("horizon", positive.check("Model", "horizon", years))
+        keep("calendar", Calendar(first_day, self.horizon))
         keep("max_events", _count.check("Model", "max_events", max_events))
         keep("max_cascade", _count.check("Model", "max_cascade", max_cascade))
         keep("components", tuple(sorted(_flatten(components), key=lambda component: component.name)))
@@ -103,12 +104,13 @@ class Model:
             component.check_against(self)
 
     def declaration_of(self, component: Component) -> Declaration:
-        """What one of its components declares. Each is asked once, so another's `declare` may use this."""
+        """What one of its components declares. Each is asked once, so another's `declare_in` may use this."""
         if component.name not in self._declared:
             self._declared[component.name] = self._declaration(component)
         return self._declared[component.name]
 
     def _declaration(self, component: Component) -> Declaration:
+        require_hooks_are_called(component)
         declaration = component.declare_in(self)
         if terms := uncertain_terms(component):
             names = next((term.parameter_names(component) for term in terms if hasattr(term, "parameter_names")), ())

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import NDArray
 
 from timeline.guards import finite, is_number, refuse
@@ -23,6 +23,8 @@ Cells: TypeAlias = tuple[Hashable, ...]
 
 # The cells of a split that catch whatever the others do not.
 EARLIER, LATER, UNTAGGED = "earlier", "later", "(untagged)"
+
+MOST_OPERATIONS = 100  # in a chain, which is walked and pickled by recursion
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -157,6 +159,15 @@ class Arithmetic(Report):
     left: Report | float
     symbol: str
     right: Report | float
+    depth: int = field(init=False, eq=False)
+
+    @depth.default
+    def _depth(self) -> int:
+        depth = 1 + max(side.depth if isinstance(side, Arithmetic) else 0 for side in (self.left, self.right))
+        if depth > MOST_OPERATIONS:
+            hint = " (one Total takes a list of codes or sources; or add up the results' arrays)"
+            refuse("A report", "its chain of + - * /", f"be at most {MOST_OPERATIONS} long", depth, hint)
+        return depth
 
     def _reports(self) -> list[Report]:
         return [side for side in (self.left, self.right) if isinstance(side, Report)]

@@ -1,4 +1,5 @@
 import math
+import pickle
 import traceback
 
 import pytest
@@ -146,3 +147,35 @@ def test_a_realization_that_has_failed_shows_its_history_and_goes_no_further():
     assert [event.amount for event in run.history] == [9]
     with pytest.raises(RuntimeError, match="realize it again"):
         run.step()
+
+
+def test_a_hook_that_would_never_run_is_refused():
+    def waits(context):
+        yield context.emit("FEE", 1)
+
+    async def awaits(context):
+        context.emit("FEE", 1)
+
+    class Watched(ExcessOfLoss):
+        def on_event(self, context, event):
+            print(event)
+
+    for hook in (waits, awaits):
+        with pytest.raises(ModelError, match="must be a plain method, with no yield or async, got 'start'"):
+            Model([component(emits="FEE", start=hook)])
+    with pytest.raises(ModelError, match="Watched 'xs': a subclass of a built-in must add no hook, got 'on_event'"):
+        Model([PAST, Watched("xs", covers="past", limit=5, retention=1)])
+
+
+@pytest.mark.parametrize("option", ["progress", "self_check"])
+def test_a_switch_must_be_true_or_false(option):
+    with pytest.raises(ModelError, match=f"Model.simulate: {option} must be True or False, got 'no'"):
+        Model([PAST]).simulate(1, GROSS, **{option: "no"})
+
+
+def test_the_longest_chain_of_arithmetic_runs_and_a_longer_one_is_refused(tmp_path):
+    longest = sum(Total("DPL", between=(0, 1 + year)) for year in range(100))
+    results = Model([PAST]).simulate(2, {"sum": pickle.loads(pickle.dumps(longest))}, checkpoint=tmp_path)
+    assert results["sum"].tolist() == [900, 900]
+    with pytest.raises(ModelError, match="must be at most 100 long, got 101"):
+        longest + 1

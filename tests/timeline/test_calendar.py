@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from contracts import ExcessOfLoss
 from generators import FixedLosses
-from reports import Total
+from reports import Outstanding, Total
 from timeline import Model, ModelError
 
 
@@ -62,3 +63,36 @@ def test_dates_stand_for_the_horizon_and_intervals_are_half_open():
     model = Model([losses], start="2024-01-01", horizon=date(2026, 1, 1))
     assert model.horizon == 2
     assert Total("DPL", between=("2024-01-01", "2024-07-01")).evaluate(model.realize().finish()) == 11
+
+
+PAST = FixedLosses("past", ["2024-06-01"], [7])
+
+
+def dated(*more, horizon=2):
+    return Model([PAST, *more], horizon, start="2024-01-01").realize(1).finish()
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        lambda: Total("DPL", between=(2025, None)).evaluate(dated()),
+        lambda: Outstanding(2025).evaluate(dated()),
+        lambda: dated().select(between=(0, 2025)),
+        lambda: dated(horizon=2025),
+        lambda: dated(ExcessOfLoss("xs", covers="past", limit=1, retention=1, expiry=2025)),
+    ],
+)
+def test_a_calendar_year_is_not_taken_for_a_time(slip):
+    with pytest.raises(ModelError, match=r"got 2025 \(did you mean '2025-01-01'\?\)"):
+        slip()
+
+
+def test_a_time_that_the_horizon_reaches_is_never_taken_for_a_year():
+    assert Total("DPL", between=(0, 2025)).evaluate(dated(horizon="4100-01-01")) == 7
+    assert Total("DPL", between=(0, 1000)).evaluate(dated()) == 7
+
+
+def test_dates_that_end_before_the_model_starts_are_refused():
+    with pytest.raises(ModelError, match=r"between must end after the model starts, on 2024-01-01, got \('2023-01-01'"):
+        Total("DPL", between=("2023-01-01", "2024-01-01")).evaluate(dated())
+    assert Total("DPL", between=("2023-01-01", "2024-06-02")).evaluate(dated()) == 7

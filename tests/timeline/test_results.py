@@ -102,6 +102,18 @@ def test_a_model_that_has_changed_since_the_batch_is_not_replayed_or_extended(tm
     assert Results.load(tmp_path / "fees.parquet")["fee"].tolist() == [1] * 5
 
 
+def test_a_digest_notices_that_its_model_has_changed():
+    setting = {"fee": 1.0}
+    fee = component(emits="FEE", start=lambda context: context.emit("FEE", setting["fee"] * context.stream.uniform()))
+    digest = Model([fee]).summarize(300, {"fee": Total("FEE")}, seed=1)
+    middling = min(set(range(300)) - {*digest.largest("fee").index, *digest.smallest("fee").index})
+    assert digest.replay(middling)[0].code == "FEE"
+    setting["fee"] = 2.0
+    for action in (lambda: digest.replay(middling), lambda: digest.extend(1)):
+        with pytest.raises(ModelError, match="no longer comes out as it did in the batch"):
+            action()
+
+
 def test_a_progress_bar_shows_on_long_runs_only(capsys, monkeypatch):
     xs_model().simulate(20, GROSS_AND_NET)
     assert not capsys.readouterr().err

@@ -6,15 +6,19 @@ from typing import TYPE_CHECKING
 
 from timeline.batch.collector import Collector, Saved
 from timeline.batch.outcome import Outcome, cell_labels
-from timeline.batch.plan import Plan
+from timeline.batch.plan import Plan, Runner
+from timeline.batch.selfcheck import agree, changed_since
 from timeline.batch.shares import Values
 from timeline.batch.simulation import Options, Workers, run_batch
 from timeline.batch.sketch import Sketch
 from timeline.errors import ModelError
 from timeline.guards import positive_whole, suggest
+from timeline.run.history import History
 
 if TYPE_CHECKING:
     import pandas as pd
+
+MOST_CHECKED = 16  # realizations
 
 
 class Digest(Outcome):
@@ -54,8 +58,25 @@ class Digest(Outcome):
         ranked = getattr(sketches[name], end)
         return pd.Series(sign * ranked["value"], pd.Index(ranked["index"], name="realization"), float, name=name)
 
+    def replay(self, index: int) -> History:
+        """Run one realization again, keeping every event."""
+        history = super().replay(index)
+        self._require_unchanged("replay", history.realization)
+        return history
+
+    def _require_unchanged(self, doing: str, *indices: int) -> None:
+        """Only extremes are remembered, so it tries each cell's greatest as well as these realizations."""
+        greatest = [int(index) for sketch in self._sketches for index in sketch.largest["index"][:1]]
+        runner = Runner(self._plan)
+        for index in [*indices, *dict.fromkeys(greatest)][:MOST_CHECKED]:
+            row = [cell for values in runner.run(index, 1).values() for cell in values.T]
+            for value, sketch in zip(row, self._sketches, strict=True):
+                if (remembered := sketch.extreme_at(index)) is not None and not agree(value, remembered):
+                    raise ModelError(changed_since(f"Digest.{doing}", index))
+
     def extend(self, more: int, *, workers: Workers = None, progress: bool | None = None) -> "Digest":
         """A new digest with `more` realizations, the same as that of the longer run."""
+        self._require_unchanged("extend")
         sketches = Sketches(self._plan, len(self) + positive_whole.check("Digest.extend", "more", more))
         sketches.add(0, len(self), self._sketches)
         return run_batch(sketches, Options(workers, progress))

@@ -12,7 +12,7 @@ from timeline.batch.collector import Collector, Saved
 from timeline.batch.outcome import Outcome, cell_labels
 from timeline.batch.plan import Column, Plan, Runner
 from timeline.batch.sample import Groups, Sample
-from timeline.batch.selfcheck import agree
+from timeline.batch.selfcheck import agree, changed_since
 from timeline.batch.shares import Values
 from timeline.batch.simulation import Options, Workers, run_batch
 from timeline.errors import ModelError, ModelWarning
@@ -124,10 +124,7 @@ class Results(Outcome):
         if self.model is None or self.reports is None:
             return
         if not self._gives_again(Plan(self.model, self.reports, self.seed, self.sampling), index):
-            message = (
-                f"Results.{doing}: realization {index:,} no longer comes out as it did in the batch. "
-                "Something that the model uses has changed since, such as a global variable"
-            )
+            message = changed_since(f"Results.{doing}", index)
             if doing != "save":
                 raise ModelError(message)
             warnings.warn(f"{message}. The values are saved, but will not replay", ModelWarning, stacklevel=5)

@@ -24,6 +24,13 @@ def agree(some: Array, others: Array | float) -> bool:
     return some.tobytes() == np.asarray(others).tobytes() or np.allclose(some, others, 1e-9, 0, equal_nan=True)
 
 
+def changed_since(owner: str, index: int) -> str:
+    return (
+        f"{owner}: realization {index:,} no longer comes out as it did in the batch. "
+        "Something that the model uses has changed since, such as a global variable"
+    )
+
+
 def self_check(plan: Plan, share: Share, seconds: float) -> None:
     """Rerun the share's last realizations on a new engine, backwards, so that none follows the one it did."""
     runner = Runner(plan)

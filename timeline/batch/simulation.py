@@ -9,6 +9,7 @@ from os import PathLike
 from typing import Any, TypeAlias
 
 from attrs import field, frozen
+from attrs.validators import optional
 
 from timeline.batch.checkpoint import Checkpoint
 from timeline.batch.collector import Collector, Kept
@@ -17,7 +18,7 @@ from timeline.batch.selfcheck import self_check
 from timeline.batch.shares import WITNESSES, Share
 from timeline.batch.summary import no_mean
 from timeline.errors import ModelWarning
-from timeline.guards import is_number, positive_whole, refuse
+from timeline.guards import flag, is_number, positive_whole, refuse
 from timeline.mode import COMPILED
 
 Workers: TypeAlias = Any  # a number of processes, a Dask client, or None to decide by the length of the job
@@ -35,12 +36,16 @@ def _workers(value: Workers) -> Workers:
     return value
 
 
+def _flag(instance: object, attribute: Any, value: Any) -> None:
+    flag("Model.simulate", attribute, value)
+
+
 @frozen
 class Options:
     workers: Workers = field(default=None, converter=_workers)
-    progress: bool | None = None
+    progress: bool | None = field(default=None, validator=optional(_flag))
     checkpoint: str | PathLike[str] | None = None
-    self_check: bool = True
+    self_check: bool = field(default=True, validator=_flag)
 
 
 @cache

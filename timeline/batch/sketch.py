@@ -105,6 +105,13 @@ class Sketch:
         self._least = least[starts]
         self._greatest = np.maximum.reduceat(greatest, starts)
 
+    def extreme_at(self, index: int) -> float | None:
+        """The value in a realization, if it is among those kept."""
+        for ranked, sign in ((self.largest, 1.0), (self.negated_smallest, -1.0)):
+            for value in ranked["value"][ranked["index"] == index]:
+                return sign * float(value)
+        return None
+
     @property
     def mean(self) -> float:
         return float(Fraction(self._sum, self.size << _SCALE))

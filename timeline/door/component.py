@@ -1,6 +1,7 @@
 """The base class of everything that goes into a model."""
 
 from collections.abc import Iterable
+from inspect import isasyncgenfunction, iscoroutinefunction, isgeneratorfunction
 from typing import TYPE_CHECKING, Any
 
 from timeline import codes
@@ -114,6 +115,11 @@ class Component:
         for hook in HOOKS:
             if not callable(getattr(self, hook)):
                 refuse(self, hook, "be a method, as it is the name of a hook", getattr(self, hook))
+            if any(
+                test(getattr(self, hook)) for test in (isgeneratorfunction, iscoroutinefunction, isasyncgenfunction)
+            ):
+                hint = " (to act later, use context.alarm or context.schedule)"
+                refuse(self, "a hook", "be a plain method, with no yield or async", hook, hint)
         for method in dir(type(self)):
             if method.startswith("on_") and method not in HOOKS and callable(getattr(self, method)):
                 hint = suggest("start" if method == "on_start" else method, HOOKS)
@@ -122,6 +128,15 @@ class Component:
         for pair in ({"rate", "on_arrival"}, {"listens", "on_event"}):
             if len(pair & has) == 1:
                 raise ModelError(f"{label(self)}: it has {(pair & has).pop()}, so it must have {(pair - has).pop()}")
+
+
+def require_hooks_are_called(component: Component) -> None:
+    """Most built-ins run as a process of their own, and would ignore a hook that a subclass adds."""
+    if type(component).make_process is not Component.make_process:
+        for hook in HOOKS:
+            if getattr(type(component), hook) is not getattr(Component, hook):
+                hint = " (write a Component of your own that listens to it)"
+                refuse(component, "a subclass of a built-in", "add no hook", hook, hint)
 
 
 def _several(value: Any) -> list[Any]:

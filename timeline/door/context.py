@@ -249,8 +249,8 @@ class Context:
         default: float | None = None,
     ) -> float:
         """The amount of the last such event at or before `time`, which must not lie in the future."""
-        when = self.calendar.time(time, self._port.label, "time")
-        if when > self._clock.now:
+        when = time if type(time) is float else self.calendar.time(time, self._port.label, "time")
+        if not when <= self._clock.now:
             refuse(self._port.label, "a look-back", f"be to now ({self._clock.now}) or earlier", when)
         series = self._port.series(code, source, tags, self._waiting_on())
         return self._or_default(series.as_of(when, NONE_YET), code, default)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from timeline.guards import finite, is_number, listed, positive, refuse
 
@@ -72,24 +72,29 @@ class Calendar:
     """Anniversaries of `start` are whole numbers, and each year between them is divided evenly."""
 
     start: datetime | None = None
+    horizon: float = field(default=math.inf, eq=False, repr=False)
 
     def time(self, when: Moment, owner: object = "Calendar", term: str = "the date") -> float:
-        """Years from the start. `owner` and `term` say whose date it is, should it be refused."""
+        """Years from the start.
+
+        `owner` and `term` say whose date it is, should it be refused.
+        """
         checked = check_moment(owner, term, when)
         if isinstance(checked, float):
+            if checked > self.horizon and self._is_like_a_year(checked):
+                hint = f" (did you mean '{checked:.0f}-01-01'?)"
+                refuse(owner, term, "be a date, or a time in years from the start", int(checked), hint)
             return checked
         if self.start is None:
-            refuse(
-                owner,
-                term,
-                "be a time in years, as the model has no start date",
-                str(checked),
-                " (set start=)",
-            )
+            refuse(owner, term, "be a time in years, as the model has no start date", str(checked), " (set start=)")
         years = checked.year - self.start.year
         years -= add_months(self.start, 12 * years) > checked
         opens, closes = add_months(self.start, 12 * years), add_months(self.start, 12 * years + 12)
         return years + (checked - opens) / (closes - opens)
+
+    def _is_like_a_year(self, time: float) -> bool:
+        """Taken as a time, 2025 would be twenty centuries away, and quietly select nothing."""
+        return self.start is not None and time.is_integer() and -10 <= time - self.start.year <= 100
 
     def date(self, time: float) -> datetime:
         """The moment at `time`, to the nearest second."""

@@ -15,7 +15,7 @@ def _uncertain(term: Any) -> Iterator[object]:
             for each in term:
                 yield from _uncertain(each)
     elif attrs.has(kind := type(term)):
-        if getattr(term, "uncertain", False) is True and not hasattr(term, "declare"):
+        if getattr(term, "uncertain", False) is True and not hasattr(term, "declare_in"):
             yield term
         else:
             yield from _uncertain([getattr(term, field.name, None) for field in attrs.fields(kind)])

@@ -29,7 +29,12 @@ def check_window(owner: object, value: Any, term: str = "between") -> Window:
 
 
 def resolve_window(window: Window, calendar: Calendar, owner: object, term: str = "between") -> tuple[float, float]:
-    opens, closes = (end if isinstance(end, float) else calendar.time(end, owner, term) for end in window)
+    opens, closes = (
+        end if isinstance(end, float) and math.isinf(end) else calendar.time(end, owner, term) for end in window
+    )
+    if closes <= 0 and all(isinstance(end, datetime) for end in window):
+        shown = tuple(str(end).removesuffix(" 00:00:00") for end in window)
+        refuse(owner, term, f"end after the model starts, on {calendar.date(0).date()}", shown)
     if closes < opens:
         refuse(owner, term, "not end before it begins", (opens, closes))
     return opens, closes
