@@ -6,12 +6,15 @@ float or int, so that compiled and interpreted code do the same arithmetic. Outs
 
 import math
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from decimal import Decimal
 from difflib import get_close_matches
 from importlib import import_module
 from numbers import Real
 from types import ModuleType
 from typing import Any, NoReturn
+
+import numpy as np
 
 from timeline.errors import ModelError
 
@@ -44,7 +47,8 @@ def suggest(word: object, known: Iterable[object]) -> str:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    # NumPy's intervals are integers to Python, so three months would pass for three years.
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64)
 
 
 class Rule:
@@ -56,7 +60,8 @@ class Rule:
 
     def check(self, owner: object, term: str, value: Any) -> float:
         if not is_number(value):
-            refuse(owner, term, "be a number", value)
+            in_years = " (give a length of time in years)" if isinstance(value, timedelta | np.timedelta64) else ""
+            refuse(owner, term, "be a number", value, in_years)
         number = float(value)
         if not self.holds(number):
             percentage = 1 < number <= 100 and self.holds(number / 100)

@@ -61,6 +61,10 @@ class Report(ABC):
         """Moments of this order and above may be infinite."""
         return min((measure.tail_index(model) for measure in self.measures()), default=math.inf)
 
+    def caveats(self, model: "Model") -> tuple[str, ...]:
+        """What must be said beside its figures."""
+        return tuple(dict.fromkeys(each for measure in self.measures() for each in measure.caveats(model)))
+
     def evaluate(self, history: "History") -> Any:
         """Its value on one history: a float, or a pandas Series if it has cells."""
         value = self.read(history.model, history.tally)
@@ -68,7 +72,9 @@ class Report(ABC):
             return value
         from timeline.batch.table import Figures
 
-        return Figures(value)
+        figures = Figures(value)
+        figures.attrs["notes"] = list(self.caveats(history.model))
+        return figures
 
     def read(self, model: "Model", tally_of: Callable[["Measure"], Tally], now: float | None = None) -> Any:
         """Its value from the present state of its measures' tallies: at the end, or in mid-run at `now`."""
@@ -145,6 +151,9 @@ class Measure(Report):
         entries = [entry for selection in self.selections() for entry in model.catalogue.matching(selection)]
         return min((entry.tail_index for entry in entries), default=math.inf)
 
+    def caveats(self, model: "Model") -> tuple[str, ...]:
+        return ()
+
     def checked_tally(self, model: "Model") -> Tally:
         """A new accumulator at time zero, or an error if a selection can match nothing in the model."""
         for selection in self.selections():
@@ -185,6 +194,9 @@ class Arithmetic(Report):
         if len(splits) > 1:
             refuse(repr(self), "its two sides", "be split alike", sorted(splits, key=repr))
         return splits.pop() if splits else None
+
+    def caveats(self, model: "Model") -> tuple[str, ...]:
+        return tuple(dict.fromkeys(each for side in self._reports() for each in side.caveats(model)))
 
     def __repr__(self) -> str:
         left, right = (f"({side})" if isinstance(side, Arithmetic) else repr(side) for side in (self.left, self.right))

@@ -96,3 +96,16 @@ def test_dates_that_end_before_the_model_starts_are_refused():
     with pytest.raises(ModelError, match=r"between must end after the model starts, on 2024-01-01, got \('2023-01-01'"):
         Total("DPL", between=("2023-01-01", "2024-01-01")).evaluate(dated())
     assert Total("DPL", between=("2023-01-01", "2024-06-02")).evaluate(dated()) == 7
+
+
+@pytest.mark.parametrize("interval", [np.timedelta64(3, "M"), np.timedelta64(3, "ns"), pd.Timedelta(days=3)])
+def test_an_interval_is_not_taken_for_years(interval):
+    with pytest.raises(ModelError, match=r"max_events must be a number, .* in years"):
+        Model([], max_events=interval)
+    with pytest.raises(ModelError, match="horizon must be a time in years or a date"):
+        Model([], horizon=interval)
+
+
+def test_a_time_beyond_the_last_date_is_refused_in_words():
+    with pytest.raises(ModelError, match=r"got 11024 \(times and delays are in years, not days"):
+        calendar("2024-01-01").date(9000)

@@ -126,6 +126,23 @@ def test_a_models_table_has_a_row_for_each_component():
     assert "scale=100,000" in rows(model)[1][2]
 
 
+def test_a_component_alone_shows_its_terms():
+    layer = ExcessOfLoss("xs", covers="<b>", limit=2e6, retention=5e5)
+    assert rows(layer)[1:] == [["covers", "'<b>'"], ["limit", "2,000,000"], ["retention", "500,000"]]
+
+
+def test_a_reports_caveats_go_wherever_its_figures_do(tmp_path):
+    class Doubtful(Total):
+        def caveats(self, model):
+            return (f"Only {model.horizon:g} years are in it.",)
+
+    model, report = Model([FixedLosses("past", [0.5], [3])], 2), 1 - Doubtful("DPL", by="year")
+    model.simulate(2, {"net": report}).save(tmp_path / "run.parquet")
+    history = model.realize().finish()
+    for shown in (Results.load(tmp_path / "run.parquet").summary(), report.evaluate(history)):
+        assert repr(shown).count("Only 2 years are in it.") == 1
+
+
 def test_empty_catch_all_cells_and_layer_totals_are_kept_but_not_shown(tmp_path):
     model = Model([FixedLosses("past", [0.5, 1.5], [3, 4]), ExcessOfLoss("xs", covers="past", limit=1, retention=1)], 2)
     reports = {"all": Total("DPL", by="year"), "first": Total("DPL", by=Periods(until=1)), "layers": LayerTotals()}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from timeline.guards import refuse
 from timeline.report import Array, Cells, Report
@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 
 @frozen
 class Column:
-    """What results remember of a report: how it was written, its cells' labels if it has any, and its tail."""
+    """What results remember of a report: how it was written, its cells' labels if it has any, its tail and caveats."""
 
     description: str
     cells: Cells | None
     tail_index: float
     summarized: bool = True
+    caveats: tuple[str, ...] = field(default=(), eq=False)  # their wording may change between releases
 
     @property
     def width(self) -> int:
@@ -50,7 +51,9 @@ class Plan:
         for measure in self.measures:
             measure.checked_tally(model)
         self.columns = {
-            name: Column(repr(report), report.cells(model), report.tail_index(model), report.summarized)
+            name: Column(
+                repr(report), report.cells(model), report.tail_index(model), report.summarized, report.caveats(model)
+            )
             for name, report in reports.items()
         }
 

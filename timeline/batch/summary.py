@@ -48,7 +48,7 @@ def summarize(results: "Outcome", quantiles: Sequence[float], tvar: Sequence[flo
         if name not in shown or (is_spare(cell) and not undefined and sample.mean == 0 and not sample.sd > 0):
             continue
         tail_index = results.columns[name].tail_index
-        notes += _caveats(name, tail_index, undefined)
+        notes += [*results.columns[name].caveats, *_caveats(name, tail_index, undefined)]
         if undefined:
             rows[label] = [math.nan] * len(columns)
             continue

@@ -57,7 +57,8 @@ class Figures(pd.Series):
     """A split report's values on one history, shown like a `Table`. Anything derived from it is a plain Series."""
 
     def _table(self) -> Table:
-        return Table({"value": self[[value != 0 or not is_spare(cell) for cell, value in self.items()]]})
+        shown = self[[value != 0 or not is_spare(cell) for cell, value in self.items()]]
+        return Table({"value": shown}).annotate(self.attrs.get("notes", ()))
 
     def __repr__(self) -> str:
         return repr(self._table())

@@ -107,6 +107,11 @@ class Component:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r})"
 
+    def _repr_html_(self) -> str:
+        from timeline.run.terms_text import component_html
+
+        return component_html(self)
+
     def _written_hooks(self) -> set[str]:
         return {hook for hook in HOOKS if getattr(type(self), hook) is not getattr(Component, hook)}
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from timeline import codes
 from timeline.door.component import Component
+from timeline.guards import label
 from timeline.run.printing import Listing, counted
 from timeline.terms.selection import Select
 
@@ -116,6 +117,11 @@ def model_text(model: "Model") -> str:
             lines += [f"{kind}(", *(f"    {argument}," for argument in arguments), "),"]
     settings = ", ".join(f"{name}={written(value, '_')}" for name, value in _settings(model).items())
     return "\n".join(["Model([", *(f"    {line}" for line in lines), f"], {settings})"])
+
+
+def component_html(component: Component) -> str:
+    rows = [(name, written(term)) for name, term in terms_of(component).items()]
+    return Listing(("term", "value"), rows, labels=1, caption=label(component)).html()
 
 
 def model_html(model: "Model") -> str:

@@ -151,13 +151,16 @@ def _column_entry(name: str, column: Column) -> dict[str, Any]:
         "cells": None if column.cells is None else [_written(cell) for cell in column.cells],
         "tail_index": None if column.tail_index == math.inf else column.tail_index,
         "summarized": column.summarized,
+        "caveats": list(column.caveats),
     }
 
 
 def _column(entry: Mapping[str, Any]) -> Column:
     cells = None if entry["cells"] is None else tuple(map(_label, entry["cells"]))
     tail_index = math.inf if entry["tail_index"] is None else entry["tail_index"]
-    return Column(entry["description"], cells, tail_index, entry.get("summarized", True))
+    return Column(
+        entry["description"], cells, tail_index, entry.get("summarized", True), tuple(entry.get("caveats", ()))
+    )
 
 
 def _written(cell: object) -> Any:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from calendar import monthrange
-from datetime import date, datetime, timedelta
+from datetime import MAXYEAR, MINYEAR, date, datetime, timedelta
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -64,6 +64,10 @@ def period(instance: object, attribute: Any, value: Any) -> None:
 
 def add_months(when: datetime, months: int) -> datetime:
     year, month = divmod(when.year * 12 + when.month - 1 + months, 12)
+    if not MINYEAR <= year <= MAXYEAR:
+        refuse(
+            "Calendar", "a year", f"be from {MINYEAR} to {MAXYEAR}", year, " (times and delays are in years, not days)"
+        )
     return when.replace(year=year, month=month + 1, day=min(when.day, monthrange(year, month + 1)[1]))
 
 
