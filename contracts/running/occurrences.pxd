@@ -11,10 +11,12 @@ from timeline.kernel.event cimport Event
 
 cdef int AT_REVIEW, RUNS_OFF
 cdef str END
+cdef double A_SECOND, LAST_QUARTER_END
 
 
 cdef class PerOccurrence(Register):
-    cdef object _hours, _trigger
+    cdef object _hours, _trigger, _quarters
+    cdef double _quarter_from, _quarter_to
     cdef frozenset _enders, _tables
     cdef dict _catastrophes, _ends
 
@@ -26,7 +28,9 @@ cdef class PerOccurrence(Register):
     cpdef close(self, Pool pool)
     cdef drifted(self, Pool pool)
     cdef _wake(self, Pool pool, double time)
-    @cython.locals(count=Py_ssize_t)
+    @cython.locals(now=double)
+    cdef double _quarter_end(self) except? -1
+    @cython.locals(count=Py_ssize_t, is_due=bint)
     cdef _reserve_soon(self, Pool pool)
     @cython.locals(claim=Claim, pool=Pool, pools=list)
     cdef place(self, File file)

@@ -16,14 +16,17 @@ from timeline.run.port import Port
 AT_REVIEW, RUNS_OFF = Phase.REVIEW.value, Reach.RUN_OFF.value
 END = CATASTROPHE_END
 FEW_WITH_HOURS = 30  # up to this many claims, the windows are chosen again at every movement
-LONGEST_DRIFT = 0.25  # years
+A_SECOND = 1 / (365 * 24 * 3600)
+LAST_QUARTER_END = 1000.0  # years; a heavy-tailed delay can run off beyond the last date that Python has
 
 
 class PerOccurrence(Register):
     """A catastrophe cedes as its losses occur, those of its first instant together.
 
     Windows of hours, and a trigger published with the END, wait for that END or else for the horizon. Meanwhile
-    the incurred position takes the best windows so far: at each claim, or among many, as their number grows.
+    the incurred position takes the best windows so far: at each movement, or among many, as their number grows.
+
+    Whatever lags among many claims is put right in a quarter's last second, so that totals by quarter are exact.
     """
 
     def __init__(self, plan: Any, port: Port) -> None:
@@ -31,6 +34,8 @@ class PerOccurrence(Register):
         self._hours = plan.hours(self.section)
         if self._hours is not None:
             self.has_hours, self.few = True, FEW_WITH_HOURS
+        self._quarters = port.model.calendar.every("quarter")
+        self._quarter_from = self._quarter_to = 0.0
         self._trigger = plan.trigger
         self._enders = frozenset(plan.enders)
         self._tables = frozenset(plan.tables)
@@ -72,7 +77,6 @@ class PerOccurrence(Register):
         for pool in pools:
             if pool.year is file.year:
                 pool.add(file)
-                self._reserve_soon(pool)
                 return
         pool = self.new_pool(file.year, file.date, claim.occurrence.id)
         pool.add(file)
@@ -81,7 +85,6 @@ class PerOccurrence(Register):
             self._shut(pool, self._ends.get(claim.occurrence.id))
         elif self._hours is not None or not (self._trigger is None or self._trigger.on in claim.occurrence.details):
             self._hold(pool, self.clock.horizon)
-            self._reserve_soon(pool)
         else:
             pool.under_way = True
             if self._trigger is not None:
@@ -112,12 +115,21 @@ class PerOccurrence(Register):
         self.clock.set(pool, pool.until)
 
     def drifted(self, pool: Pool) -> None:
-        if not (pool.has_ceded or self.has_hours):
+        if pool.open:
+            self._reserve_soon(pool)
+        elif not (pool.has_ceded or self.has_hours):
             return
-        if pool.drift >= MUCH_OF_IT * len(pool.files) and not pool.under_way:
+        elif pool.drift >= MUCH_OF_IT * len(pool.files) and not pool.under_way:
             self._wake(pool, self.clock.now)
         elif pool.owner is None or not pool.order:
-            self._wake(pool, self.clock.now + LONGEST_DRIFT)
+            self._wake(pool, self._quarter_end())
+
+    def _quarter_end(self) -> float:
+        now = self.clock.now
+        if now < LAST_QUARTER_END and not self._quarter_from <= now < self._quarter_to:
+            at = self._quarters.index(now)
+            self._quarter_from, self._quarter_to = self._quarters[at], self._quarters[at + 1]
+        return max(self._quarter_to - A_SECOND, now)
 
     def _wake(self, pool: Pool, time: float) -> None:
         if pool.owner is None:
@@ -126,10 +138,10 @@ class PerOccurrence(Register):
         self.clock.set(pool, time)
 
     def _reserve_soon(self, pool: Pool) -> None:
-        if self._hours is not None and self._trigger is None and pool.open:
+        if self._hours is not None and self._trigger is None:
             count = len(pool.files)
-            if count <= self.few or count - pool.incurred.known >= MUCH_OF_IT * count:
-                self.clock.set(pool, self.clock.now)
+            is_due = count <= self.few or count - pool.incurred.known >= MUCH_OF_IT * count
+            self.clock.set(pool, self.clock.now if is_due else min(self._quarter_end(), pool.until))
 
     def _join_spell(self, file: File) -> None:
         near = self._hours.spells_near(file.year.index, file.paid.occurred)
@@ -143,7 +155,6 @@ class PerOccurrence(Register):
         closes = self._hours.extend(file.year.index, pool, near, file.paid.occurred)
         if closes > self.clock.now:
             self._hold(pool, closes)
-            self._reserve_soon(pool)
 
     def _hold(self, pool: Pool, until: float) -> None:
         pool.open = pool.in_full = True

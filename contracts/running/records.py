@@ -46,6 +46,8 @@ class Stake:
     def bear(self, change: float, included: bool, pro_rata: bool) -> float:
         """Take as much of a change in the recovery as leaves it between nothing and the claim. Gives what it took."""
         before = self.due
+        if pro_rata and self.loss <= 0 and not before:  # its expense waits to be shared out
+            return 0.0
         self.owe(max(min(before + change, self.subject), 0.0), included, pro_rata)
         return self.due - before
 
@@ -221,6 +223,8 @@ class Book:
                     takers += 1
             for stake in position.stakes:
                 if not (alone or stake.subject > 0):
+                    if pro_rata and total:  # a claim with no loss, whose expense is still the occurrence's
+                        stake.due_expense = whole * stake.expense / total
                     continue
                 takers -= 1
                 due = whole * stake.subject / total if takers > 0 else left

@@ -128,6 +128,8 @@ class Register(Treaty):
             for pool in self._listed:
                 if pool.reserving or not pool.open:
                     self._post_pool(pool, cause)
+                else:
+                    self.drifted(pool)
                 pool.listed = pool.touched = False
             self._listed = []
         if self._moved:
@@ -160,7 +162,7 @@ class Register(Treaty):
         return None
 
     def drifted(self, pool: Pool) -> None:
-        """The shares of a large pool are no longer in proportion."""
+        """A pool has moved and is not fully worked out: it is still open, or too large to share out each time."""
 
     def new_pool(self, year: Year, date: float, occurrence: int) -> Pool:
         pool = Pool.__new__(Pool)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import pytest
 from attrs import evolve
-from slips import HOUR, Loss, Script, approx, by_claim, paid, run, total
+from slips import HOUR, Loss, Script, approx, by_claim, dated, paid, run, total
 
 import contracts as c
 import generators as g
@@ -83,6 +83,54 @@ def test_an_hours_clause_on_many_claims_ends_on_the_best_windows():
         due += sum(clip(sum(sizes[first:beyond]), 60, 150) for first, beyond in windows)
     assert total(history, "CPL") == approx(due)
     assert by_claim(history, "CIL") == approx(by_claim(history, "CPL"), abs=1e-9)
+
+
+@pytest.mark.parametrize("start", [None, "2027-01-01"])
+@pytest.mark.parametrize(("gross", "ceded"), [("DPL", "CPL"), ("DIL", "CIL")])
+def test_windows_and_shares_are_exact_as_each_quarter_ends(gross, ceded, start):
+    cover = c.CatCover("cat", covers="past", limit=400, retention=60, hours=47)
+    model = Model([storms(60), cover], start=start)
+    history = model.realize(seed=1).finish()
+    hour = HOUR if start is None else 1 / (365 * 24)
+    for quarter in range(1, 9):
+        to_date = (0, model.calendar.every("quarter")[quarter])
+        losses, recovered = defaultdict(float), defaultdict(float)
+        for code, amounts in (("DIL", None), (gross, losses), (ceded, recovered)):
+            for event in history.select(code, between=to_date):
+                losses[event.claim] += 0
+                if amounts is not None:
+                    amounts[event.claim] += event.amount
+        for _, its in groupby(sorted(losses, key=lambda claim: claim.occurred), key=lambda claim: claim.occurrence):
+            claims = list(its)
+            seconds, sizes = [round(each.occurred / hour * 3600) for each in claims], [losses[each] for each in claims]
+            due = [0.0] * len(claims)
+            for first, beyond in best_windows(seconds, sizes, 47 * 3600, lambda loss: clip(loss, 60, 400)):
+                loss = sum(sizes[first:beyond])
+                due[first:beyond] = [clip(loss, 60, 400) * size / loss for size in sizes[first:beyond]]
+            assert [recovered[claim] for claim in claims] == approx(due, abs=1e-9)
+
+
+def test_a_catastrophe_under_way_as_a_quarter_ends_is_reserved_in_full():
+    times = [0.25 + (at - 45.5) * HOUR for at in range(50)]
+    losses = g.FixedLosses("past", times, [1] * 50, occurrences=["a"] * 50)
+    history = run(losses, c.CatCover("cat", covers="past", limit=100, retention=10, hours=72))
+    assert total(history, "CIL", between=(0, 0.25)) == approx(46 - 10)
+
+
+def test_a_reserve_that_is_revised_before_the_end_is_ceded_at_once():
+    revised = Loss([(0.1, "DIL", 12), (0.2, "DIL", 5), (0.6, "DPL", 17)], storm="a")
+    losses = Script([revised, paid(0.5, 1, storm="a")])
+    history = run(losses, c.CatCover("cat", covers="past", limit=100, retention=10, hours=72))
+    assert dated(history, "CIL") == [(0.1, 2), (0.2, 5)]
+
+
+@pytest.mark.parametrize("count", [2, 20])
+def test_expenses_pro_rata_include_those_of_a_catastrophes_claims_that_had_no_loss(count):
+    defended = Loss([(0.1, "DIL", 0.0), (0.7, "LAE", 8), (0.8, "LAE", 4)], storm="a")
+    losses = Script([defended, *(paid(0.1, 40 / count, storm="a") for _ in range(count))])
+    cover = c.CatCover("cat", covers="past", limit=100, retention=30, clauses=[c.CoveredExpenses("pro rata")])
+    expenses = [event.amount for event in run(losses, cover).select("CPE")]
+    assert expenses == approx([8 * 10 / 40, 4 * 10 / 40])
 
 
 @pytest.mark.parametrize("hours", [None, 72])
