@@ -7,7 +7,7 @@ the property book. A programme protects it, and management writes less liability
     timeline simulate examples/insurer.py -n 20000 --seed 1 -o insurer.html
 """
 
-from contracts import CatCover, Commission, ExcessOfLoss, IndexClause, Instalments, QuotaShare, tower
+from contracts import CatCover, Commission, ExcessOfLoss, IndexClause, QuotaShare, tower
 from generators import (
     BulkLosses,
     Catastrophes,
@@ -71,8 +71,6 @@ business = [
     ),
 ]
 
-# Ceded premium counts when it is paid. Paid in the middle of each quarter, it keeps step with the earned premium.
-instalments = Instalments([0.125, 0.375, 0.625, 0.875])
 programme = [
     ExcessOfLoss(
         "motor xs",
@@ -80,7 +78,7 @@ programme = [
         limit=18 * M,
         retention=2 * M,
         premium=1.3 * M,
-        clauses=[IndexClause("prices"), instalments],
+        clauses=[IndexClause("prices")],
     ),
     tower(
         "cat",
@@ -90,7 +88,6 @@ programme = [
         limits=[20 * M, 120 * M],
         premiums=[2.8 * M, 3.2 * M],
         reinstatements=[1.0],
-        clauses=[instalments],
     ),
     ExcessOfLoss(
         "liability xs",
@@ -100,7 +97,6 @@ programme = [
         aggregate_retention=1 * M,
         premium=0.8 * M,
         reinstatements=[1.0, 1.0],
-        clauses=[instalments],
     ),
     QuotaShare("liability qs", covers=liability, share=0.3, inuring="liability xs", clauses=[Commission(0.25)]),
 ]

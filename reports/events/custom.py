@@ -73,7 +73,7 @@ class _Keeper(Tally):
     def observe(self, event: Event) -> None:
         if event.kind not in self._offsets:
             self._offsets[event.kind] = self._layout.offset(event.kind)
-        self._events[self._offsets[event.kind] + self._sieve.locate(event)].append(event)
+        self._events[self._offsets[event.kind] + self._sieve.locate(event, event.time)].append(event)
 
     def value(self, cell: int) -> float:
         answer = self._report.function(History(self._events[cell], self._model, UNKNOWN, UNKNOWN))

@@ -20,9 +20,9 @@ FOR_THE_TERM = (codes.CEDED_PREMIUM, codes.REINSTATEMENT_PREMIUM, codes.REINSTAT
 
 
 def contract_years(model: Model, name: str) -> tuple[Grid, float]:
-    """A contract's anniversaries, and the time up to which the model has losses for it."""
+    """A contract's anniversaries, and the time at which its expiry, its cancellation or the horizon ends its cover."""
     terms: Any = model[name]
-    expiry = getattr(terms, "expiry", None)
+    expiry = terms.years(model)[-1][2] if hasattr(terms, "fixed_costs") else getattr(terms, "expiry", None)
     end = model.horizon if expiry is None else min(model.calendar.time(expiry), model.horizon)
     return model.calendar.every("year", getattr(terms, "inception", 0.0)), end
 

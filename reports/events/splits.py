@@ -150,6 +150,12 @@ class ByCode(BySource):
             for selection in self.scope or selections
             for code in selection.codes or [entry.output.code for entry in model.catalogue.matching(selection)]
         }
+        named = {code for selection in self.scope or selections for code in selection.codes}
+        for entry in _entries(model, self.scope or selections):
+            code, also = entry.output.code, entry.output.also
+            if {code, also} <= named:
+                rule = f"not be 'code', as one event of {entry.source!r} is both {also} and {code}"
+                refuse(owner, "by", rule, "code", " (give each code a report of its own)")
         return list(sorted(codes))  # noqa: C413
 
     def label_of(self, kind: Kind, labels: Sequence[Hashable]) -> Hashable:
@@ -209,6 +215,10 @@ class Layout:
         """Their labels, within any `outer` levels that a report has of its own."""
         levels = [*outer, *self._labels]
         return None if not levels else tuple(levels[0]) if len(levels) == 1 else tuple(product(*levels))
+
+    def edges(self) -> set[float]:
+        """The times at which one cell gives way to another."""
+        return {edge for split in self._by if isinstance(split, Periods | Spans) for edge in split.edges(self._model)}
 
     def offset(self, kind: Kind, strict: bool = True) -> int:
         """Where a kind of event's tags, source and code put it. Unless `strict`, -1 if they have no cell."""

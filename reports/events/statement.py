@@ -1,21 +1,24 @@
 """The income statement: gross, ceded to each contract, and net."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Hashable
+from itertools import pairwise
 
 from attrs import frozen
 
+from reports.events.earning import Accrual, Earning
 from reports.events.interest import Interest, Rates
 from reports.events.queries import Between, Splittable, shown_window
-from reports.events.splits import By, Split, check_by, shown_by
+from reports.events.splits import By, Periods, Split, check_by, shown_by
 from reports.events.tallies import Ledger, SpreadEntry
-from timeline import Model, Select, codes
+from timeline import Event, Model, Select, codes
 from timeline.guards import refuse, suggest
 from timeline.kernel.event import Kind, Tag
 from timeline.kernel.tally import Tally
 from timeline.report import Cells
 from timeline.terms.catalogue import Entry
 from timeline.terms.selection import check_tags
-from timeline.terms.window import Window, check_window
+from timeline.terms.window import ALWAYS, Window, check_window, resolve_window
 
 # Each item, with its sign in the result.
 ITEMS = {"premium": 1.0, "reinstatement premium": 1.0, "losses": -1.0, "claim expenses": -1.0, "expenses": -1.0}
@@ -69,24 +72,28 @@ def _alternatives(owner: str, entries: list[Entry], option: Tag | None) -> set[s
 class Accounts:
     """Which events count on the incurred or the paid basis, and as what.
 
-    Premium is earned on the one and written on the other; a model that has only one of the two uses it for both.
+    Premium is earned on the one and written on the other; business that has only one of the two uses it for both.
     """
 
     def __init__(self, owner: str, model: Model, basis: str, option: Tag | None) -> None:
         entries = model.catalogue.matching(ACCOUNTED)
         self._alternatives = _alternatives(owner, entries, option)
         entries = [entry for entry in entries if entry.source not in self._alternatives]
-        emitted = {entry.output.code for entry in entries}
-        premiums = [code for code in (codes.EARNED_PREMIUM, codes.WRITTEN_PREMIUM) if code in emitted]
-        self.has_premium = bool(premiums)
+        premiums = (codes.EARNED_PREMIUM, codes.WRITTEN_PREMIUM)
+        wanted, other = premiums if basis == "incurred" else premiums[::-1]
+        have, have_other = ({each.source for each in entries if each.output.code == code} for code in (wanted, other))
+        self.has_premium = bool(have or have_other)
+        # One component may write what another earns.
+        self._standing_in = set() if have - have_other else {(source, other) for source in have_other - have}
         self._left_out = set(codes.INCURRED_AS if basis == "incurred" else codes.INCURRED_AS.values())
-        self._left_out.update(premiums[1:] if basis == "incurred" else premiums[:-1])
+        self._left_out.add(other)
         self.contracts = sorted({entry.source for entry in entries if entry.output.code in _CEDED_ITEMS})
+        self.earning = Earning(model, self.contracts) if basis == "incurred" else None
 
     def item(self, kind: Kind) -> tuple[str, bool] | None:
         """The item that these events belong to, and whether they are ceded."""
         for code in () if kind.source in self._alternatives else (kind.code, kind.also):
-            if code in ACCOUNTED.codes and code not in self._left_out:
+            if code in ACCOUNTED.codes and (code not in self._left_out or (kind.source, code) in self._standing_in):
                 return (_CEDED_ITEMS[code], True) if code in _CEDED_ITEMS else (_GROSS_ITEMS[code], False)
         return None
 
@@ -103,7 +110,8 @@ class IncomeStatement(Splittable):
     The parties are gross, each contract, ceded (all of them) and net (gross less ceded). A contract's expenses are
     its ceding commission, and its result is the reinsurer's before brokerage.
 
-    basis: 'incurred' takes earned premium and incurred losses; 'paid' takes written premium and payments.
+    basis: 'incurred' takes incurred losses, and premium as it is earned up to the horizon, gross and ceded; 'paid'
+        takes written premium and payments.
     option: where contracts are alternatives, tagged {'option': ...}, the one to take.
     """
 
@@ -141,11 +149,18 @@ class IncomeStatement(Splittable):
             [*ITEMS, RESULT], _parties(Accounts(repr(self), model, self.basis, self.option))
         )
 
+    def caveats(self, model: Model) -> tuple[str, ...]:
+        earning = Accounts(repr(self), model, self.basis, self.option).earning
+        timed = self.between != ALWAYS or any(isinstance(split, Periods) for split in self.by)
+        return () if earning is None else tuple(earning.caveats(timed, past_horizon=True))
+
     def tally(self, model: Model) -> Tally:
         accounts, layout = Accounts(repr(self), model, self.basis, self.option), self.layout(model)
         items, parties = [*ITEMS, RESULT], len(_parties(accounts))
         ledger = Ledger(len(items) * parties * layout.width, 0.0, self.discount.discount(repr(self), model))
-        sieve = layout.sieve(self.between)
+        sieve, earning = layout.sieve(self.between), accounts.earning
+        opens, closes = resolve_window(self.between, model.calendar, repr(self))
+        edges = sorted({opens, closes, model.horizon, *layout.edges()})
 
         def route(kind: Kind) -> Tally | None:
             if not ACCOUNTED.matches(kind):
@@ -161,7 +176,15 @@ class IncomeStatement(Splittable):
                 for row, down in ((item, 1.0), (RESULT, ITEMS[item]))
                 for column, across in columns.items()
             }
-            return SpreadEntry(ledger, sieve, layout.offset(kind), signs)
+            if earning is not None and kind.code == codes.EARNED_PREMIUM:
+                if opens >= model.horizon:
+                    return None
+                exposed = layout.sieve((opens, min(closes, model.horizon)))
+                return SpreadEntry(ledger, exposed, layout.offset(kind), signs)
+            entry = SpreadEntry(ledger, sieve, layout.offset(kind), signs)
+            if earning is None or not earning.may_move(kind):
+                return entry
+            return _Spreading(earning, entry, edges, model.horizon)
 
         ledger.route = route
         return ledger
@@ -171,6 +194,25 @@ class IncomeStatement(Splittable):
         parts += [f"discount={self.discount}"] if self.discount else []
         parts += [] if self.option is None else [f"option={self.option!r}"]
         return f"IncomeStatement({', '.join(parts + shown_by(self.by))})"
+
+
+class _Spreading(Accrual):
+    """Shares an amount among the cells in which it is earned."""
+
+    def __init__(self, earning: Earning, entry: SpreadEntry, edges: list[float], horizon: float) -> None:
+        super().__init__(earning)
+        self._entry = entry
+        self._edges = edges
+        self._horizon = horizon
+
+    def count(self, event: Event, opens: float, closes: float) -> None:
+        if opens == closes:
+            self._entry.take_part(event, 1.0, opens)
+            return
+        inside = self._edges[bisect_right(self._edges, opens) : bisect_left(self._edges, closes)]
+        for start, stop in pairwise([opens, *inside, closes]):
+            if start < self._horizon:
+                self._entry.take_part(event, (stop - start) / (closes - opens), start)
 
 
 def _parties(accounts: Accounts) -> list[Hashable]:

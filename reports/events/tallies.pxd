@@ -85,9 +85,9 @@ cdef class Sieve:
     @cython.locals(axis=Axis, cell=Py_ssize_t)
     cdef Py_ssize_t place(self, double time) except -2
     @cython.locals(axis=Axis, cell=Py_ssize_t, claim=Claim, occurred=double, reported=double)
-    cpdef Py_ssize_t locate(self, Event event) except -2
+    cpdef Py_ssize_t locate(self, Event event, double time) except -2
     @cython.locals(claim=Claim)
-    cdef double _inception(self, Event event) except? -1
+    cdef double _inception(self, Event event, double time) except? -1
 
 
 cdef class Entry(Tally):
@@ -125,6 +125,8 @@ cdef class LargestEntry(Entry):
 cdef class SpreadEntry(Entry):
     cdef list _shifts, _signs
 
+    @cython.locals(cell=Py_ssize_t)
+    cpdef take_part(self, Event event, double part, double when)
     @cython.locals(at=Py_ssize_t, shift=Py_ssize_t, sign=double)
     cdef int post(self, Py_ssize_t cell, double amount) except -1
 

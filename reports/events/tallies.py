@@ -216,17 +216,17 @@ class Sieve:
             axis = axis.following
         return cell
 
-    def locate(self, event: Event) -> int:
+    def locate(self, event: Event, time: float) -> int:
         if not self.needs_events:
-            return self.place(event.time)
+            return self.place(time)
         claim = event.claim
-        occurred = reported = event.time
+        occurred = reported = time
         if claim is not None:
             occurred, reported = claim.occurred, claim.reported
             if self._by_occurrence and claim.occurrence is not None:
                 occurred = claim.occurrence.time
         if not (
-            self.opens <= event.time < self.closes
+            self.opens <= time < self.closes
             and self._occurred_from <= occurred < self._occurred_to
             and self._reported_from <= reported < self._reported_to
         ):
@@ -235,17 +235,17 @@ class Sieve:
         axis = self.axis
         while axis is not None:
             if axis.basis == BY_CALENDAR:
-                cell += axis.place(event.time)
+                cell += axis.place(time)
             elif axis.basis == BY_ACCIDENT:
                 cell += axis.place(occurred)
             elif axis.basis == BY_REPORT:
                 cell += axis.place(reported)
             else:
-                cell += axis.place(self._inception(event))
+                cell += axis.place(self._inception(event, time))
             axis = axis.following
         return cell
 
-    def _inception(self, event: Event) -> float:
+    def _inception(self, event: Event, time: float) -> float:
         claim = event.claim
         if claim is not None:
             if claim.policy_inception is None:
@@ -253,7 +253,7 @@ class Sieve:
                 refuse(self._owner, "each claim", rule, event, " (give its line the clause PolicyTerm)")
             return claim.policy_inception  # type: ignore[no-any-return]
         if event.kind.code != codes.EARNED_PREMIUM:
-            return event.time
+            return time
         if event.cause is None or event.cause.kind.code != codes.WRITTEN_PREMIUM:
             rule = "be caused by its written premium, to be split by policy period"
             refuse(self._owner, "earned premium", rule, event, " (in the end it is all earned: split DWP instead)")
@@ -275,7 +275,7 @@ class Entry(Tally):
             self.post(self.offset + cell, self.worth(time, amount))
 
     def observe(self, event: Event) -> None:
-        cell = self.sieve.locate(event)
+        cell = self.sieve.locate(event, event.time)
         if cell >= 0:
             self.post(self.offset + cell, self.worth(event.time, event.amount))
 
@@ -336,6 +336,12 @@ class SpreadEntry(Entry):
         self._shifts = list(signs)
         self._signs = list(signs.values())
 
+    def take_part(self, event: Event, part: float, when: float) -> None:
+        """Put a part of an event in the cell of another time. It is still discounted from its own."""
+        cell = self.sieve.locate(event, when)
+        if cell >= 0:
+            self.post(self.offset + cell, self.worth(event.time, part * event.amount))
+
     def post(self, cell: int, amount: float) -> int:
         for at in range(len(self._shifts)):
             shift, sign = self._shifts[at], self._signs[at]
@@ -394,7 +400,7 @@ class LotEntry(Entry):
         self.lots = lots
 
     def observe(self, event: Event) -> None:
-        cell = self.sieve.locate(event)
+        cell = self.sieve.locate(event, event.time)
         if cell < 0:
             return
         claim = event.claim

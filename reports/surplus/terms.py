@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from reports.events.earning import Accrual, Earning, settled_at_close
 from reports.events.formulas import linear_terms, require_report
 from reports.events.interest import Interest, Rates
 from reports.events.queries import Total
@@ -15,7 +16,7 @@ from reports.events.splits import Periods, shown_moment
 from reports.events.statement import ACCOUNTED, Accounts, check_option
 from reports.surplus.premium import Flow, LoadedPremium, check_premium, inflows
 from reports.surplus.walk import FIGURES, Feeler, Walk
-from timeline import Model, Report, Select
+from timeline import Event, Model, Report, Select, codes
 from timeline.guards import non_negative, refuse
 from timeline.kernel.event import Kind, Tag
 from timeline.kernel.tally import Tally
@@ -35,8 +36,8 @@ class Surplus(Report):
     premium: what flows in continuously until the horizon, net of anything that flows out: an amount a year, a
         function giving the total up to a time, `LoadedPremium`, or a list of them.
     flows: the events that move it. 'incurred' or 'paid' takes the net result of that `IncomeStatement`; or give a
-        sum of totals, as `Total("DEP") - Total("DIL") - Total("DIV")`. Ceded premium counts when it is paid, so
-        a year's deposit comes off on its first day unless the contract has `Instalments`.
+        sum of totals, as `Total("DEP") - Total("DIL") - Total("DIV")`. Only 'incurred' earns a contract's
+        deposit over its year; in the others it counts when it is paid.
     interest: an annual effective rate, spot rates by term, or the name of the model's interest path.
     dividends_above: a barrier. Whatever would take the surplus above it is paid out at once.
     until: it is followed up to, but not at, this time: by default the horizon.
@@ -170,6 +171,17 @@ class _Course(Measure):
     def tail_index(self, model: Model) -> float:
         return min(entry.tail_index for selection in self._money() for entry in model.catalogue.matching(selection))
 
+    def caveats(self, model: Model) -> tuple[str, ...]:
+        accounts = self._accounts(model)
+        earning = accounts and accounts.earning
+        notes = list(earning.caveats(True, self.times(model)[-1] > model.horizon)) if earning else []
+        if late := settled_at_close(model):
+            counted = "ruin within the year is judged" if earning else "a surplus up to that instant is"
+            notes.append(
+                f"The loss ratio of {', '.join(map(repr, late))} applies as each year closes: {counted} without it."
+            )
+        return tuple(notes)
+
     def times(self, model: Model) -> list[float]:
         """Zero, any marks, and the end."""
         until = self.surplus.until
@@ -182,7 +194,11 @@ class _Course(Measure):
         surplus, owner = self.surplus, repr(self)
         marks = {time: number for number, time in enumerate(self.times(model))}
         ends, forces = surplus.interest.spans(owner, model)
-        stops = sorted(time for time in {*marks, *ends, model.horizon} if 0 < time <= max(marks))
+        accounts = self._accounts(model)
+        earning = accounts and accounts.earning
+        costs = earning.fixed_costs() if earning else []
+        renewals = [time for cost in costs for time in cost[:2]]
+        stops = sorted(time for time in {*marks, *ends, *renewals, model.horizon} if 0 < time <= max(marks))
         chain, drives = inflows(owner, model, surplus.premium)
         walk = Walk(
             owner,
@@ -192,15 +208,22 @@ class _Course(Measure):
             chain,
             stops,
             [forces[bisect_left(ends, stop)] for stop in stops],
+            [sum(cost / (end - start) for start, end, cost in costs if start < stop <= end) for stop in stops],
             [marks.get(stop, 0) for stop in stops],
         )
-        sign_of = self._signs(model)
+        signed = surplus.signed_selections()
 
         def route(kind: Kind) -> Tally | None:
-            sign = sign_of(kind)
+            sign = accounts.sign(kind) if accounts else sum(sign for each, sign in signed if each.matches(kind))
             is_interest = surplus.interest.path is not None and surplus.interest.path.matches(kind)
             driven = [drive[1:] for drive in drives if drive[0].matches(kind)]
-            return Feeler(walk, sign, is_interest, driven) if sign or is_interest or driven else None
+            if not (sign or is_interest or driven):
+                return None
+            feeler = Feeler(walk, sign, is_interest, driven)
+            if earning and earning.may_move(kind):
+                return _Accruing(earning, walk, feeler, sign)
+            is_cut = earning and kind.code == codes.EARNED_PREMIUM and max(marks) > model.horizon
+            return _Until(model.horizon, feeler) if is_cut else feeler
 
         walk.route = route
         return walk
@@ -208,19 +231,45 @@ class _Course(Measure):
     def _money(self) -> list[Select]:
         return [selection for selection, _ in self.surplus.signed_selections()] or [ACCOUNTED]
 
-    def _signs(self, model: Model) -> Callable[[Kind], float]:
+    def _accounts(self, model: Model) -> Accounts | None:
         flows = self.surplus.flows
         if not isinstance(flows, str):
-            signed = self.surplus.signed_selections()
-            return lambda kind: sum(sign for selection, sign in signed if selection.matches(kind))
+            return None
         accounts = Accounts(repr(self), model, flows, self.surplus.option)
         if accounts.has_premium and any(not isinstance(flow, float) or flow > 0 for flow in self.surplus.premium):
             hint = " (or it might count twice; say which events count, as flows=Total('CIL') - Total('DIL'))"
             refuse(repr(self), "flows", "be spelt out when the model has premium events as well", flows, hint)
-        return accounts.sign
+        return accounts
 
     def __repr__(self) -> str:
         return repr(self.surplus)
+
+
+class _Accruing(Accrual):
+    def __init__(self, earning: Earning, walk: Walk, feeler: Feeler, sign: float) -> None:
+        super().__init__(earning)
+        self._walk = walk
+        self._feeler = feeler
+        self._sign = sign
+
+    def count(self, event: Event, opens: float, closes: float) -> None:
+        if opens < closes:
+            return  # a deposit, which the walk has among its costs even before it is paid
+        if opens < event.time:
+            self._walk.settle(event.time, self._sign * event.amount)
+        else:
+            self._feeler.add(event.time, event.amount)
+
+
+class _Until(Tally):
+    def __init__(self, end: float, feeler: Feeler) -> None:
+        super().__init__()
+        self._end = end
+        self._feeler = feeler
+
+    def add(self, time: float, amount: float) -> None:
+        if time < self._end:
+            self._feeler.add(time, amount)
 
 
 @frozen(repr=False)

@@ -52,13 +52,15 @@ cdef class Walk(Tally):
     cdef object _owner
     cdef public object route
     cdef double _capital, _barrier, _horizon, until, rises_until, _steps, _steady_rate
-    cdef double[::1] _stops, _forces, _marks, _marks_passed, _path
+    cdef double[::1] _stops, _forces, _costs, _marks, _marks_passed, _path
     cdef Inflow _inflows
     cdef Position live, _ahead
     cdef bint _simulated, _even, _steady, stale
 
     @cython.locals(inflow=Inflow, at=Position)
     cpdef reset(self)
+    @cython.locals(at=Position, mark=Py_ssize_t)
+    cpdef settle(self, double time, double amount)
     cpdef double value(self, Py_ssize_t cell) except? -1
     cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
     @cython.locals(at=Position, mark=Py_ssize_t)
@@ -67,7 +69,7 @@ cdef class Walk(Tally):
     cdef int advance(self, Position at, double time) except -1
     cdef inline int close_instant(self, Position at) except -1
     cdef inline int _drift(self, Position at, double stop) except -1
-    @cython.locals(inflow=Inflow, rising=bint, end=double, step=double)
+    @cython.locals(inflow=Inflow, rising=bint, end=double, step=double, cost=double)
     cdef int _drift_in_general(self, Position at, double stop) except -1
     cdef inline double income(self, double start, double stop) except? -1
     @cython.locals(length=double, force=double, speed=double, growth=double, level=double, rate=double)

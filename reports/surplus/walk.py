@@ -138,7 +138,8 @@ class Walk(Tally):
     """Its cells are `FIGURES`, then the surplus at each mark, the first of which is at time zero.
 
     `stops` are the times at which something is due, the last being the end. `forces` holds the force of interest
-    up to each (NaN if it is simulated), and `marks` the number of the mark there, or zero.
+    up to each (NaN if it is simulated), `costs` the yearly rate at which ceded premium is earned up to each, and
+    `marks` the number of the mark there, or zero.
     """
 
     def __init__(
@@ -150,6 +151,7 @@ class Walk(Tally):
         inflows: Inflow | None,
         stops: list[float],
         forces: list[float],
+        costs: list[float],
         marks: list[int],
     ) -> None:
         Tally.__init__(self, FIRST_MARK + 1 + max(marks))
@@ -160,6 +162,7 @@ class Walk(Tally):
         self.until = max(stops)
         self._stops = array("d", stops + [NEVER])
         self._forces = array("d", forces + [0.0])
+        self._costs = array("d", [*costs, 0.0])
         self._simulated = math.isnan(forces[0])
         self._marks = array("d", marks)
         self._marks_passed = array("d", [0, *accumulate(marks, max)])
@@ -168,7 +171,7 @@ class Walk(Tally):
         self._inflows = inflows
         self._even = True
         self._steady, self._steady_rate = True, 0.0
-        only_rises = not any(forces) and barrier == NEVER
+        only_rises = not any(forces) and not any(costs) and barrier == NEVER
         while inflows is not None:
             self._even = self._even and inflows.even
             self._steady = self._steady and inflows.even and not inflows.driven
@@ -198,6 +201,19 @@ class Walk(Tally):
         while inflow is not None:
             inflow.reset()
             inflow = inflow.following
+
+    def settle(self, time: float, amount: float) -> None:
+        """Add what belongs to the period that ends at this instant, and so to any mark or end here."""
+        if time > self.until:
+            return
+        at = self.live
+        self.advance(at, time)
+        at.level += amount
+        self.stale = True
+        if at.span and self._stops[at.span - 1] == time:
+            mark = int(self._marks[at.span - 1])
+            if mark:
+                self._path[mark] = min(self._path[mark] + amount, at.barrier)
 
     def value(self, cell: int) -> float:
         return self._read(cell, self.until)
@@ -261,19 +277,20 @@ class Walk(Tally):
     def _drift_in_general(self, at: Position, stop: float) -> int:
         if at.time >= self._horizon:
             return self._flow(at, stop, 0.0)
-        rising = not at.force
+        cost = self._costs[at.span]
+        rising = not at.force and not cost
         inflow = self._inflows
         while rising and inflow is not None:
             rising = inflow.rising
             inflow = inflow.following
         if rising or self._even:  # then how the premium is spread within the stretch changes nothing
-            return self._flow(at, stop, self.income(at.time, stop))
+            return self._flow(at, stop, self.income(at.time, stop) - cost * (stop - at.time))
         step = math.floor(at.time * self._steps)
         while at.time < stop:
             step += 1
             end = min(step / self._steps, stop)
             if end > at.time:
-                self._flow(at, end, self.income(at.time, end))
+                self._flow(at, end, self.income(at.time, end) - cost * (end - at.time))
         return 0
 
     def income(self, start: float, stop: float) -> float:

@@ -7,7 +7,7 @@ from scipy import stats
 from scripted import Book
 from support import sample_size
 
-from contracts import AdjustablePremium, ExcessOfLoss
+from contracts import AdjustablePremium, Cancellation, ExcessOfLoss
 from generators import Discrete, FixedLosses, Losses, Poisson, SinglePareto
 from reports import LayerTotals, Total, pricing_sheet
 from timeline import Model, ModelError
@@ -95,3 +95,9 @@ def test_the_balancing_premium_is_the_adjusted_one_whatever_the_deposit(deposit)
 def test_a_layer_that_is_never_hit_is_not_shown_as_certain():
     sheet = sheet_of([FixedLosses("past", [0.5], [6]), ExcessOfLoss("xs", covers="past", limit=10, retention=10)])
     assert "'xs' pays in only 0 realizations" in repr(sheet)
+
+
+def test_years_after_a_cancellation_are_not_averaged_in():
+    layer = ExcessOfLoss("xs", covers="fire", limit=100, retention=100, premium=60, clauses=[Cancellation(1)])
+    sheet = sheet_of([FixedLosses("fire", [0.2, 1.2], [150, 190]), layer], horizon=3)
+    assert sheet.loc[["expected loss", "premium", "chance to attach"], "xs"].tolist() == [50, 60, 1]

@@ -259,3 +259,10 @@ def test_chainladder_loads_a_triangle_and_finds_the_true_ultimates():
         assert list(loaded.development) == list(frame["age"][:4])
         ultimates = chainladder.Chainladder().fit(loaded["paid"]).ultimate_.values
         assert np.ravel(ultimates) == pytest.approx([100, 140, 90, 200])
+
+
+def test_an_event_with_two_codes_is_not_put_under_just_one():
+    history = history_of(FixedLosses("fire", [0.2], [5]))
+    with pytest.raises(ModelError, match="both DIL and DPL"):
+        Total(["DIL", "DPL"], by="code").evaluate(history)
+    assert Total("DIL", by="code").evaluate(history).to_dict() == {"DIL": 5}

@@ -44,7 +44,8 @@ def test_premium_by_events_on_each_basis_and_into_the_run_off():
     history = history_of(Claims([(0.2, 0.25, [(0.6, 30), (2, 50)])]), book)
     assert figures(Surplus(50), history) == [30, -30, 0.25, 1]
     assert figures(Surplus(50, flows="paid"), history) == [120, 50, math.inf, 0]
-    assert Surplus(50, flows="paid", until=3).evaluate(history) == Surplus(50, until=3).evaluate(history) == 70
+    assert Surplus(50, flows="paid", until=3).evaluate(history) == 70
+    assert Surplus(50, until=3).evaluate(history) == 70 - Total("DEP", between=(1, None)).evaluate(history) == 30
     own = Total("DWP") - 0.5 * Total("DPL") - Total("DIV")
     assert Surplus(50, flows=own, premium=4, until=3).evaluate(history) == 50 + 100 - 40 - 5 + 4
     with pytest.raises(ModelError, match="might count twice"):
