@@ -1,6 +1,7 @@
 """The capital for a given probability of ruin, by Frees's stochastic approximation and by the plain quantile."""
 
 import math
+import re
 import secrets
 from collections.abc import Iterator
 from statistics import NormalDist
@@ -92,6 +93,8 @@ def _plan(model: Model, surplus: Report, realizations: int, seed: int | None) ->
     if not isinstance(model, Model):
         refuse(OWNER, "model", "be a Model (with Results, use risk_measures on surplus.capital_needed)", model)
     needed = surplus.capital_needed if isinstance(surplus, Surplus) else require_report(OWNER, "surplus", surplus)
+    if re.fullmatch(r"Surplus\(.*\)\.(minimum|ruined|ruin_time|dividends)", repr(needed)):
+        refuse(OWNER, "surplus", "be the Surplus itself, not a figure of it", surplus)
     plan = Plan(model, {"capital": needed}, secrets.randbits(53) if seed is None else whole.check(OWNER, "seed", seed))
     if plan.columns["capital"].cells is not None:
         refuse(OWNER, "surplus", "be a Surplus, or a report of a single number", surplus)
@@ -142,7 +145,8 @@ def capital_for_ruin(
     reach = NormalDist().inv_cdf((1 + confidence) / 2)
     notes = [
         f"Ruin with probability {percent(probability)}; {size:,} realizations, seed {plan.seed}; low and high bound a "
-        f"{percent(confidence)} interval."
+        f"{percent(confidence)} interval.",
+        *plan.columns["capital"].caveats,
     ]
     stochastic = plain = [math.nan] * 4
     if approximation.has_density:

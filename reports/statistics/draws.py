@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from attrs import evolve, frozen
 
+from reports.statistics.kinds import is_surplus
 from timeline import Results
 from timeline.batch.sample import Groups, Sample
 from timeline.batch.summary import no_mean
@@ -77,6 +78,7 @@ class Draws:
         self.values = self.rows.reshape(-1)
         self.sample = Sample(self.values, None if weights is None else np.repeat(weights, self.rows.shape[1]))
         self.notes: list[str] = []
+        self.is_surplus = False
 
     def of(self, values: Array, tail_index: float | None = None) -> "Draws":
         """Other values for the same realizations, with the same notes."""
@@ -88,7 +90,7 @@ class Draws:
     def first(self, count: int) -> "Draws":
         weights, groups = (None if each is None else each[:count] for each in (self.weights, self.groups))
         other = Draws(self.label, self.rows[:count], weights, groups, self.tail_index, self.confidence)  # type: ignore[arg-type]
-        other.notes = self.notes
+        other.notes, other.is_surplus = self.notes, self.is_surplus
         return other
 
     @cached_property
@@ -262,6 +264,7 @@ class Batch:
         name = key[0] if isinstance(key, tuple) and len(key) == 2 else key
         if not isinstance(name, str) or name not in self.results.columns:
             refuse(self.owner, "a report", "be named in the results", name, suggest(name, self.results.columns))
+        self.notes += self.results.columns[name].caveats
         return name
 
     def each(self, key: Key, spare: bool = True) -> Iterator[Draws]:
@@ -270,11 +273,14 @@ class Batch:
         column, values = self.results.columns[name], self.results[name]
         if isinstance(key, tuple) and key[1] not in (column.cells or ()):
             refuse(self.owner, "a cell", f"be one of those of {name!r}", key[1], suggest(key[1], column.cells or ()))
-        if column.cells is None:
-            yield self.draws(name, values, column.tail_index)
+        chosen = [(name, values)] if column.cells is None else []
         for at, cell in enumerate(column.cells or ()):
             if cell == key[1] if isinstance(key, tuple) else spare or not is_spare(cell) or values[:, at].any():
-                yield self.draws(f"{name}[{cell}]", values[:, at], column.tail_index)
+                chosen.append((f"{name}[{cell}]", values[:, at]))
+        for label, figures in chosen:
+            draws = self.draws(label, figures, column.tail_index)
+            draws.is_surplus = is_surplus(self.results, name)
+            yield draws
 
     def one(self, key: Key) -> Draws:
         cells = self.results.columns[self.name(key)].cells
@@ -283,9 +289,10 @@ class Batch:
         return next(self.each(key))
 
     def keys(self, names: Any) -> list[Key]:
-        """One key, a list of them, or by default every report."""
+        """One key, a list of them, or by default every report that a summary shows."""
         if names is None:
-            return list(self.results.columns)
+            columns = self.results.columns
+            return [name for name in columns if columns[name].summarized] or list(columns)
         if isinstance(names, str) or not isinstance(names, Iterable):
             return [names]
         if isinstance(names, tuple) and len(names) == 2 and self.results.columns[self.name(names[0])].cells:
@@ -321,6 +328,8 @@ def in_tail(owner: str, draws: Draws, tail: str, statistic: str, p: float) -> Es
     """VaR or TVaR, where the bad values are the high ones or, for the 'lower' tail, the low ones."""
     if tail not in ("upper", "lower"):
         refuse(owner, "tail", "be 'upper' (for losses) or 'lower' (for profit or surplus)", tail)
+    if draws.is_surplus and tail == "upper":
+        draws.notes.append("The upper tail of a surplus is its best outcomes. For the worst, give tail='lower'.")
     turned = draws if tail == "upper" else draws.of(-draws.values)
     estimate = turned.var(p) if statistic == "VaR" else turned.tvar(p)
     return estimate if tail == "upper" else -estimate

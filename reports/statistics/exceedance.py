@@ -6,16 +6,18 @@ They are occurrence figures (OEP) on a report of the largest occurrence, and agg
 import math
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import evolve
 
 from reports.statistics.distributions import round_limits, with_errors
 from reports.statistics.draws import Batch, Draws, Estimate, Key, several
+from reports.statistics.kinds import is_surplus
 from timeline import Results
+from timeline.batch.plan import Column
 from timeline.guards import Rule, finite, refuse
-from timeline.report import LATER
+from timeline.report import EARLIER, LATER
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +28,7 @@ CONVENTIONS = {
     "oasis": "Oasis's convention: of N years, the kth largest has return period N/k, and losses are interpolated.",
 }
 
-_return_period = Rule("be more than one year, and finite", lambda years: 1 < years < math.inf)
+return_period = Rule("be more than one year, and finite", lambda years: 1 < years < math.inf)
 _YEAR = re.compile(r"Y\d+|\d{4}(/\d\d)?")
 
 
@@ -37,16 +39,29 @@ def _horizon(results: Results) -> float | None:
     return None if results.description is None else float(results.description["horizon"])
 
 
+def _is_cut_short(column: Column, key: Any, horizon: float) -> bool:
+    """Whether a cell is the year in which the horizon falls, or one after it."""
+    cells = column.cells or ()
+    return (
+        LATER in cells and "first=" not in column.description and cells.index(key[1]) - (EARLIER in cells) > horizon - 1
+    )
+
+
 def _years(batch: Batch, key: Key, annual: bool) -> Draws:
     """A value for each year. The whole years of a report that is split by year are pooled."""
     name, horizon = batch.name(key), _horizon(batch.results)
     column = batch.results.columns[name]
+    if is_surplus(batch.results, name):
+        batch.notes.append(f"{name!r} is a surplus, so these are its best years. For the worst, use risk_measures.")
     if column.cells is None or isinstance(key, tuple):
         a_year = isinstance(key, tuple) and isinstance(key[1], str) and _YEAR.fullmatch(key[1])
         if horizon is not None and horizon != 1 and not (annual or a_year):
             hint = " (split it with by='accident year'; or, if it does cover just one year, give annual=True)"
             refuse(batch.owner, "a report", f"be by year, as the horizon is {horizon:g} years", key, hint)
-        return batch.one(key)
+        draws = batch.one(key)
+        if a_year and horizon is not None and horizon % 1 and not annual and _is_cut_short(column, key, horizon):
+            refuse(batch.owner, "a cell", f"be a whole year, and the horizon is {horizon:g} years", key)
+        return draws
     years = sum(isinstance(cell, str) and bool(_YEAR.fullmatch(cell)) for cell in column.cells)
     are_the_models = "first=" not in column.description and (horizon is None or years == math.ceil(horizon))
     if not years or column.cells[years:] != (LATER,) or not are_the_models:
@@ -107,7 +122,7 @@ def return_periods(
     batch.notes.append(CONVENTIONS[convention])
     rows = []
     for draws in (_years(batch, key, annual) for key in batch.keys(names)):
-        for period in several(_return_period, batch.owner, "periods", periods):
+        for period in several(return_period, batch.owner, "periods", periods):
             loss = tvar = Estimate()
             if draws.sample.resolves(1 - 1 / period):
                 loss, tvar = draws.var(1 - 1 / period), draws.tvar(1 - 1 / period)

@@ -7,6 +7,7 @@ import numpy as np
 
 from reports.events.layers import LayerTotals, contract_years
 from reports.statistics.draws import FEWEST_TELLING, Batch, Draws, Estimate
+from reports.statistics.kinds import of_kind
 from timeline import Model, Results, codes
 from timeline.guards import refuse
 from timeline.report import Array
@@ -28,7 +29,7 @@ def pricing_sheet(results: Results, name: str | None = None) -> "pd.DataFrame":
         f"{len(results):,} realizations, seed {results.seed}; se is a standard error. Figures are for a year, and "
         "for the share placed."
     )
-    found = [each for each, column in results.columns.items() if column.description.startswith("LayerTotals(")]
+    found = of_kind(results, "LayerTotals")
     if name is None and len(found) == 1:
         name = found[0]
     if name not in found:

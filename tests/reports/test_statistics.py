@@ -14,8 +14,11 @@ from reports import (
     Count,
     IncomeStatement,
     Largest,
+    LayerTotals,
+    Surplus,
     Total,
     allocate,
+    capital_for_ruin,
     compare,
     convergence,
     distribution_function,
@@ -321,3 +324,27 @@ def test_cells_that_do_not_add_up_are_not_allocated():
         allocate(results, "x")
     parts = allocate(results, [("x", ("losses", "gross"))])
     assert parts["contribution"].iloc[0] == pytest.approx(parts.loc["total", "contribution"])
+
+
+def test_a_year_that_the_horizon_cuts_short_has_no_return_periods():
+    model = Model([FixedLosses("fire", [0.2, 1.2], [5, 7])], horizon=1.5)
+    results = model.simulate(10, {"gross": Total("DPL", by="year")}, seed=1)
+    assert return_periods(results, ("gross", "Y1"), 2)["loss"].tolist() == [5]
+    with pytest.raises(ModelError, match="be a whole year"):
+        return_periods(results, ("gross", "Y2"), 2)
+
+
+def test_the_good_tail_of_a_surplus_is_not_passed_off_as_its_risk():
+    model, least = Model([FixedLosses("fire", [0.2], [5])]), Surplus(9).minimum
+    results = model.simulate(10, {"least": least}, seed=1)
+    assert "best outcomes" in str(risk_measures(results, levels=0.5))
+    assert "best outcomes" not in str(risk_measures(results, levels=0.5, tail="lower"))
+    assert "best years" in str(return_periods(results, periods=2))
+    with pytest.raises(ModelError, match="the Surplus itself"):
+        capital_for_ruin(model, least, 0.4, 50)
+
+
+def test_layer_totals_are_not_among_the_reports_taken_by_default():
+    model = Model([FixedLosses("fire", [0.2], [5]), ExcessOfLoss("xs", covers="fire", limit=1, retention=1)])
+    results = model.simulate(10, {"gross": Total("DPL"), "layers": LayerTotals()}, seed=1)
+    assert return_periods(results, periods=2).index.tolist() == [("gross", 2)]
