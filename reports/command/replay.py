@@ -10,7 +10,7 @@ from reports.command.faults import say
 from reports.command.model_file import ModelFile
 from reports.command.outputs import check_writable
 from reports.command.stepper import Stepper
-from reports.command.values import report_values, value_table
+from reports.command.values import report_values, value_table, worth_showing
 from reports.export.events import write_events
 from timeline import History, ModelError, Results
 from timeline.guards import refuse, suggest
@@ -25,6 +25,7 @@ def replay(options: Namespace) -> int:
     history = results.replay(index)
     saved = {label: float(sample.values[index]) for label, _, sample in results.samples()}
     _verify(file, results, history, saved)
+    saved = worth_showing(saved, [(name, each.cells, each.summarized) for name, each in results.columns.items()])
     heading = f"Realization {index} of seed {results.seed}{reason}: {counted(len(history), 'event')}."
     if options.step:
         print(heading)
@@ -60,6 +61,9 @@ def _choose(results: Results, options: Namespace) -> tuple[int, str]:
     label, level = options.quantile or (options.smallest if options.largest is None else options.largest, None)
     samples = {each: sample for each, _, sample in results.samples()}
     if label not in samples:
+        if label in results.columns:
+            first = next(each for each, name, _ in results.samples() if name == label)
+            refuse(options.results, "a split report", f"be given with a cell, as {first!r}", label)
         refuse(options.results, "the report", "be a row of its summary", label, suggest(label, samples))
     sample = samples[label]
     if undefined := np.isnan(sample.values).sum():

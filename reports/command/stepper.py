@@ -11,7 +11,7 @@ from importlib import import_module
 from reports.command.arguments import whole_number
 from reports.command.faults import complain, say
 from reports.command.model_file import ModelFile
-from reports.command.values import report_values, value_table
+from reports.command.values import report_values, value_table, worth_showing
 from timeline import Event, ModelError, Realization
 from timeline.guards import refuse, suggest
 from timeline.run.printing import counted, day, event_table, when
@@ -203,7 +203,9 @@ class Stepper:
 
     def _reports(self) -> None:
         now = None if self._run.finished else self._run.now
-        values = report_values(self._file.reports, self._run.history, now)
+        reports = self._file.reports
+        layout = [(name, each.cells(self._model), each.summarized) for name, each in reports.items()]
+        values = worth_showing(report_values(reports, self._run.history, now), layout)
         print(value_table(values, "value" if now is None else "so far"))
 
     def _event(self, command: str, argument: str) -> Event:

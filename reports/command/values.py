@@ -1,8 +1,9 @@
 """The reports of one realization, a row for each as in a summary."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from timeline import History, Report
+from timeline.report import Cells, is_spare
 from timeline.run.printing import Listing, money
 
 
@@ -16,6 +17,19 @@ def report_values(reports: Mapping[str, Report], history: History, now: float | 
         else:
             values |= {f"{name}[{cell}]": float(each) for cell, each in zip(cells, value, strict=True)}
     return values
+
+
+def worth_showing(values: Mapping[str, float], reports: Iterable[tuple[str, Cells | None, bool]]) -> dict[str, float]:
+    """As in a summary, without what is not `summarized` or an empty catch-all cell."""
+    listed = list(reports)
+    hides = any(summarized for _, _, summarized in listed)
+    hidden = {
+        f"{name}[{cell}]"
+        for name, cells, summarized in listed
+        for cell in cells or ()
+        if (hides and not summarized) or (is_spare(cell) and values.get(f"{name}[{cell}]") == 0)
+    }
+    return {label: value for label, value in values.items() if label not in hidden}
 
 
 def value_table(values: Mapping[str, float], heading: str) -> str:

@@ -82,3 +82,9 @@ def test_a_replay_that_differs_from_what_was_saved_is_refused(command, write_mod
 def test_mistakes(command, line, status, said):
     done = command(line)
     assert (done.status, said in done.err) == (status, True), done.err
+
+
+def test_a_split_report_needs_a_cell_and_an_empty_catch_all_is_not_shown(command, saved):
+    assert "with a cell, as 'by[Y1Q1]'" in command(f"{REPLAY} --largest by").err
+    for shown in (command(f"{REPLAY} --index 0").out, command(f"{REPLAY} --index 0 --step", piped="reports").out):
+        assert ("by[Y1Q4]" in shown, "by[later]" in shown) == (True, False)
