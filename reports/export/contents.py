@@ -1,5 +1,6 @@
 """What a document says of a batch, whatever its format: return periods, layers and assumptions."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
@@ -7,12 +8,15 @@ import attrs
 
 from reports.events.layers import LayerTotals
 from reports.statistics.exceedance import return_periods
+from reports.statistics.kinds import of_kind
 from reports.statistics.pricing import pricing_sheet
-from timeline import ModelError, Results, Select
+from timeline import Model, ModelError, ModelWarning, Results, Select
 from timeline.run.terms_text import terms_of, written
 from timeline.storage.description import Description, fingerprint
 from timeline.storage.differences import in_words
 
+QUIETLY_RUN_AGAIN = 10_000  # realizations
+_RATIOS = ("share", "loss on line", "rate on line", "balancing rate on line")
 _TABLES = ("ClaimsListing", "EventLossTable", "YearLossTable")
 _LAYER_TERMS = (
     "covers",
@@ -34,6 +38,11 @@ class Section(Protocol):
     def notes(self, notes: Iterable[str]) -> None: ...
 
 
+def holds_ratios(header: Sequence[Any], row: Sequence[Any]) -> bool:
+    """Whether a row of the layers' tables is read as percentages."""
+    return header[0] in ("terms", "figures") and (row[0] in _RATIOS or row[0].startswith("chance"))
+
+
 def add_return_periods(sheet: Section, results: Results, names: list[str], periods: tuple[float, ...]) -> None:
     rows: list[tuple[Any, ...]] = []
     notes = ["On a total these are aggregate figures (AEP); on a largest occurrence, occurrence figures (OEP)."]
@@ -51,7 +60,7 @@ def add_return_periods(sheet: Section, results: Results, names: list[str], perio
     sheet.notes(notes)
 
 
-def add_layers(sheet: Section, results: Results, priced: list[str]) -> None:
+def add_layers(sheet: Section, results: Results) -> None:
     components = (results.description or {}).get("components", {})
     layers = {name: terms for name, terms in components.items() if "covers" in terms and "inuring" in terms}
     if not layers:
@@ -66,14 +75,27 @@ def add_layers(sheet: Section, results: Results, priced: list[str]) -> None:
     if results.model is None:
         notes.append("No figures: the results were loaded without their model, which pricing needs.")
     else:
-        if not priced:
-            reports, priced = {"layers": LayerTotals()}, ["layers"]
-            results = results.model.simulate(len(results), reports, seed=results.seed, sampling=results.sampling)
-        for name in priced:
+        if not of_kind(results, "LayerTotals"):
+            results = _run_again(results, results.model)
+            notes.append(
+                "The results hold no LayerTotals(), so the same realizations were run again for these figures."
+            )
+        for name in of_kind(results, "LayerTotals"):
             table = pricing_sheet(results, name)
             sheet.table(["figures", *table.columns], table.itertuples())
             notes += table.attrs["notes"]
     sheet.notes(notes)
+
+
+def _run_again(results: Results, model: Model) -> Results:
+    results.replay(0)  # which refuses a model that no longer gives what it gave
+    if len(results) > QUIETLY_RUN_AGAIN:
+        message = (
+            f"running all {len(results):,} realizations again to price the layers; "
+            "to spare that, put LayerTotals() among the reports"
+        )
+        warnings.warn(message, ModelWarning, stacklevel=4)
+    return model.simulate(len(results), {"layers": LayerTotals()}, seed=results.seed, sampling=results.sampling)
 
 
 def _layer_term(terms: Description, term: str) -> Any:

@@ -39,6 +39,7 @@ def model_of(owner: str, results: object) -> Model:
         refuse(owner, "results", "come from Model.simulate", results)
     if results.model is None:
         refuse(owner, "results", "have their model, to be run again", results, " (give it to Results.load)")
+    results.replay(0)  # which refuses a model that no longer gives what it gave
     return results.model
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import Factory, define, frozen
 
+from reports.export.contents import holds_ratios
 from reports.plots.canvas import SIZE
 from timeline.guards import import_extra, is_number
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ERRORS = (" se", " low", " high")
-_RATIOS = ("share", "loss on line", "rate on line", "balancing rate on line")
 
 
 @frozen
@@ -85,7 +85,8 @@ class Section:
     parts: list[Grid | Picture | str] = Factory(list)
 
     def notes(self, notes: Iterable[str]) -> None:
-        self.parts += [note.replace("; se is a standard", "; ± is a standard") for note in dict.fromkeys(notes)]
+        worded = dict.fromkeys(note.replace("; se is a standard", "; ± is a standard") for note in notes)
+        self.parts += [note for note in worded if note not in self.parts]
 
     def table(
         self, header: Sequence[Any], rows: Iterable[Sequence[Any]], labels: int = 1, exact: bool = False, fold: str = ""
@@ -101,7 +102,7 @@ class Section:
                 groups.append([at])
         cells = []
         for row in rows:
-            ratio = names[0] in ("terms", "figures") and (row[0] in _RATIOS or row[0].startswith("chance"))
+            ratio = holds_ratios(names, row)
             texts = [_text(value, exact or at < labels, ratio) for at, value in enumerate(row)]
             cells.append([_cell(*(texts[at] for at in group)) for group in groups])
         self.parts.append(Grid([names[group[0]] for group in groups], cells, labels, fold))

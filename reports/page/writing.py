@@ -16,7 +16,8 @@ from reports.page.sections import Section, picture
 from reports.page.years import explorer_data, usual_years
 from reports.plots.batch import plot_convergence, plot_distribution, plot_exceedance, plot_surplus
 from reports.plots.tower import plot_tower, tower_size, towers
-from reports.plots.year import plot_year
+from reports.plots.year import has_alternatives, plot_year
+from reports.statistics import kinds
 from reports.statistics.accounts import mean_statement
 from reports.statistics.distributions import risk_measures
 from reports.statistics.draws import Batch, Key
@@ -124,18 +125,18 @@ def _summary(results: Results) -> Section:
     if (plain := ~np.isin(owners, split)).any():
         section.frame(table[plain].rename_axis("report"))
     section.notes(["± is a standard error. Quantiles and TVaR are of the upper tail.", *table.attrs["notes"][1:]])
-    if surpluses := [name for name in results if name not in split and roles.is_surplus(results, name)]:
+    if surpluses := [name for name in results if name not in split and kinds.is_surplus(results, name)]:
         with _or_say_why(section, "lower tails"):
             low = risk_measures(results, surpluses, tail="lower")
             section.frame(low.rename_axis(["lower tail of", "level"]))
             section.notes(["Beneath each figure is its 95% sampling interval.", *low.attrs["notes"][1:]])
     for name in split:
         statement = None
-        if name in roles.of_kind(results, "IncomeStatement"):
+        if name in kinds.of_kind(results, "IncomeStatement"):
             with _or_say_why(section, f"statement of {name!r}"):
                 statement = mean_statement(results, name)
                 section.frame(statement, fold=f"{name}: the mean statement")
-        if statement is None and name in owners and name not in roles.of_kind(results, "LayerTotals"):
+        if statement is None and name in owners and name not in kinds.of_kind(results, "LayerTotals"):
             parts = table[owners == name].rename_axis("report")
             is_open = len(parts) <= MOST_OPEN_ROWS and name in roles.gross_and_net(results)
             section.frame(parts, fold="" if is_open else f"{name}, part by part")
@@ -148,7 +149,7 @@ def _curves(batch: Batch, given: list[Key] | None) -> Section:
     keys: list[Key] = given or [*roles.gross_and_net(results)] or ([leading] if leading else [])
     annual = []
     for key in keys:
-        if given or not roles.is_surplus(results, batch.name(key)):
+        if given or not kinds.is_surplus(results, batch.name(key)):
             with _or_say_why(section, f"return periods for {key!r}"):
                 return_periods(results, [key], 2)
                 annual.append(key)
@@ -165,7 +166,7 @@ def _curves(batch: Batch, given: list[Key] | None) -> Section:
                 settling = leading if leading in whole else whole[0]
                 section.parts.append(picture(partial(plot_convergence, results, settling), HALF))
     for name in results:
-        if roles.is_path(results, name):
+        if kinds.is_path(results, name):
             with _or_say_why(section, f"quantile lines of {name!r}"):
                 section.parts.append(picture(partial(plot_surplus, results, name), WIDE))
     return section
@@ -189,7 +190,7 @@ def _layers(results: Results) -> Section:
     if model is not None and towers(model):
         section.parts.append(picture(partial(plot_tower, model), tower_size(model)))
     with _or_say_why(section, "figures"):
-        add_layers(section, results, roles.of_kind(results, "LayerTotals"))
+        add_layers(section, results)
     return section
 
 
@@ -218,7 +219,7 @@ def _explore(
     if chosen is None and draws is not None:
         name = batch.name(ranking)
         tail = tail or (
-            "lower" if roles.is_surplus(results, name) else "upper" if roles.is_loss(results, name) else None
+            "lower" if kinds.is_surplus(results, name) else "upper" if kinds.is_loss(results, name) else None
         )
         chosen = usual_years(draws, tail)
         section.notes(
@@ -235,4 +236,6 @@ def _explore(
         years.append({"label": label, "value": value, "picture": drawing, "data": data})
     if years:
         section.notes(["A bar is a claim or a catastrophe at its final amount, on the day that it occurred."])
+        if has_alternatives(results.model):
+            section.notes(["Ceded and net losses here add up contracts that are alternatives, and mean little."])
     return years

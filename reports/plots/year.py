@@ -9,10 +9,11 @@ import numpy as np
 from attrs import Factory, define
 
 from reports.events.layers import contract_years
+from reports.events.statement import OPTION
 from reports.plots import canvas
 from reports.plots.canvas import GREY, PALE, brief, colour, literal
 from reports.plots.tower import contracts_of
-from timeline import Event, History, codes
+from timeline import Event, History, Model, Select, codes
 from timeline.guards import refuse
 
 if TYPE_CHECKING:
@@ -24,6 +25,12 @@ SIZE = (8.0, 5.0)
 
 def counts_as(event: Event, code: str) -> bool:
     return code in (event.code, event.kind.also)
+
+
+def has_alternatives(model: Model) -> bool:
+    """Whether it has contracts that stand instead of each other."""
+    cessions = model.catalogue.matching(Select(codes.CEDED_PAID_LOSS))
+    return len({option for entry in cessions for option in dict(entry.output.tags).get(OPTION, ())}) > 1
 
 
 @define
@@ -134,7 +141,11 @@ def plot_year(history: History, *, ax: "Axes | None" = None) -> "Axes":
     ax.set_xlim(start - 0.012 * (end - start), end + 0.012 * (end - start))
 
     gross, ceded = math.fsum(bar.gross for bar in bars), math.fsum(sum(bar.ceded.values()) for bar in bars)
-    note = f"Gross {brief(gross)}" + (f", ceded {brief(ceded)}, net {brief(gross - ceded)}" if names else "")
+    note = f"Gross {brief(gross)}"
+    if has_alternatives(model):
+        note += "; contracts that are alternatives stand on one another, so there is no one net"
+    elif names:
+        note += f", ceded {brief(ceded)}, net {brief(gross - ceded)}"
     note += f"; the largest {MOST_BARS:,} of {len(bars):,} losses are drawn" if len(bars) > MOST_BARS else ""
     title = f"{'Simulated year' if model.horizon == 1 else 'Realization'} {history.realization:,}, loss by loss"
     canvas.heading(ax, title, note)

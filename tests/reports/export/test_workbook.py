@@ -3,11 +3,13 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+from scripted import results_of
 
 from contracts import ExcessOfLoss
 from generators import FixedLosses, Lognormal, Losses, Poisson
-from reports import Count, LayerTotals, Total, write_workbook
-from timeline import Model, ModelError, Results
+from reports import Count, IncomeStatement, LayerTotals, Surplus, Total, write_events, write_workbook
+from reports.export import contents
+from timeline import Component, Model, ModelError, ModelWarning, Results
 
 LINE = Losses("fire", Poisson(3), Lognormal(mu=13, sigma=1), tags={"line": "property"})
 LAYER = ExcessOfLoss(
@@ -68,3 +70,45 @@ def test_names_stay_text(tmp_path):
 def test_only_a_workbooks_ending_is_taken(tmp_path):
     with pytest.raises(ModelError, match=r"end in \.xlsx"):
         write_workbook(Model([LINE]).simulate(2, {"gross": Total("DPL")}, seed=1), tmp_path / "book.csv")
+
+
+def test_a_statement_is_laid_out_as_one_and_a_surplus_shows_its_bad_tail(tmp_path):
+    results = Model([LINE, LAYER]).simulate(200, {"income": IncomeStatement(), "surplus": Surplus(9e6)}, seed=1)
+    book = written(results, tmp_path)
+    assert [cell.value for cell in row(book["Income"], "premium")[::2]] == [0, 4e5, 4e5, -4e5]
+    assert row(book["Summary"], "surplus", "90%")[0].value == pytest.approx(np.sort(results["surplus"])[20])
+    assert "surplus" not in [cells[0] for cells in book["Return periods"].values]
+    assert row(book["Layers"], "rate on line")[0].number_format == "0.00%"
+
+
+def test_running_again_is_told_and_meets_the_same_losses(tmp_path, monkeypatch):
+    monkeypatch.setattr(contents, "QUIETLY_RUN_AGAIN", 63)
+    results = Model([LINE, LAYER]).simulate(32, REPORTS, seed=1, sampling="latin").extend(32)
+    with pytest.warns(ModelWarning, match="all 64 realizations again"):
+        layers = written(results, tmp_path)["Layers"]
+    assert row(layers, "expected loss")[0].value == pytest.approx(results["ceded"].mean())
+    assert any("were run again" in str(cells[0]) for cells in layers.values)
+
+
+@pytest.mark.filterwarnings("ignore:Results.save")
+@pytest.mark.parametrize(("write", "name"), [(write_workbook, "book.xlsx"), (write_events, "events.csv")])
+def test_a_model_that_has_changed_is_not_run_again(write, name, tmp_path):
+    size = [3e6]
+
+    class Line(Component):
+        emits = "DPL"
+
+        def start(self, context):
+            context.emit("DPL", size[0])
+
+    results = Model([Line(), ExcessOfLoss("xs", covers="Line", limit=9e6, retention=1)]).simulate(2, REPORTS, seed=1)
+    size[0] = 4e6
+    with pytest.raises(ModelError, match="no longer comes out"):
+        write(results, tmp_path / name)
+
+
+def test_a_small_chance_does_not_show_as_zero(tmp_path):
+    book = written(results_of(ruined=[1] + [0] * 2499, mixed=[-1, 1.0008] * 1250), tmp_path)
+    for name in ("ruined", "mixed"):
+        mean = row(book["Summary"], name)[0]
+        assert round(mean.value, len(mean.number_format.partition(".")[2])) == 0.0004

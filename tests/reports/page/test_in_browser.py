@@ -6,7 +6,7 @@ from browser import chromium
 
 from contracts import ExcessOfLoss
 from generators import FixedLosses
-from reports import Total, write_page
+from reports import IncomeStatement, Total, write_page
 from reports.page import years
 from timeline import Model
 
@@ -141,3 +141,18 @@ def test_a_request_or_an_error_would_be_noticed(browser, tmp_path):
     browser.open(tmp_path / "page.html")
     assert (tmp_path / "beside.png").as_uri() in browser.requests
     assert "missing is not defined" in str(browser.complaints)
+
+
+def test_on_paper_nothing_is_folded_away_or_cut_off(browser, tmp_path):
+    layers = [ExcessOfLoss(f"xs {n}", covers="fire", limit=1e8, retention=n * 1e8, premium=1e7) for n in range(4)]
+    results = Model([FixedLosses("fire", [0.5], [9e8]), layers]).simulate(2, {"income": IncomeStatement()}, seed=1)
+    write_page(results, tmp_path / "page.html", years={"Chosen": 0})
+    browser.open(tmp_path / "page.html")
+    browser.call("Emulation.setEmulatedMedia", media="print")
+    browser.call("Emulation.setDeviceMetricsOverride", width=718, height=1000, deviceScaleFactor=1, mobile=False)
+    try:
+        assert browser.each("details table, .printed", "it.checkVisibility()") == [True, True]
+        assert max(browser.each("table", "it.getBoundingClientRect().right")) <= 718
+    finally:
+        browser.call("Emulation.setEmulatedMedia", media="")
+        browser.call("Emulation.clearDeviceMetricsOverride")

@@ -165,3 +165,9 @@ def test_bad_input_is_refused():
         plot_year(model.realize(1).finish(), ax=Figure())
     with pytest.raises(ModelError, match="plot_tower: model must have a contract"):
         plot_tower(model)
+
+
+def test_alternatives_are_not_added_into_a_net():
+    options = [ExcessOfLoss(n, covers="fire", limit=9, retention=1, tags={"option": n}) for n in "ab"]
+    ax = plot_year(Model([FixedLosses("fire", [0.5], [10]), options]).realize(seed=1).finish())
+    assert "no one net" in ax.texts[-1].get_text()
