@@ -9,7 +9,7 @@ from typing import Any
 from attrs import Factory, define, field, frozen
 from attrs.validators import optional
 
-from generators.arrivals import counted, running
+from generators.arrivals import counted, running, warped
 from generators.arrivals.counted import AnnualCounts, Exactly
 from generators.arrivals.dependent import Triggered
 from generators.arrivals.frequency import Driver, Follows, Frequency, Intensity, Setting, calendar_of
@@ -71,11 +71,11 @@ class Modulated(Frequency):
         factors = self.factors()
         levels = None
         for driver in factors.drivers:
-            levels = running.Level(driver, port.name, levels)
+            levels = warped.Level(driver, port.name, levels)
         table = self._table(factors, port.model.horizon, port.model)
         trends = [running_parameter(trend, port) for trend in factors.trends]
         weights = [running_parameter(weight, port) for weight in factors.uncertain_weights]
-        return running.WarpedArrivals(factors.core.arrivals(port, process), table, trends, weights, levels)
+        return warped.WarpedArrivals(factors.core.arrivals(port, process), table, trends, weights, levels)
 
     def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
         factors = self.factors()
@@ -90,14 +90,14 @@ class Modulated(Frequency):
         end = factors.core.horizon_of(model) if isinstance(factors.core, Exactly) else years or 1.0
         return factors.core._unwarped(self._grown_table(factors, end, model).integral(years), model)
 
-    def _table(self, factors: Factors, end: float, model: Setting) -> running.RateTable:
+    def _table(self, factors: Factors, end: float, model: Setting) -> warped.RateTable:
         total = end if isinstance(factors.core, Exactly) else 0.0
         table = tabulate(self, end, calendar_of(model), factors.weights, factors.functions, bool(factors.trends), total)
         if total and not table.total:
             refuse(self, "its rate", "be above zero at some time before the horizon, for Exactly", 0)
         return table
 
-    def _grown_table(self, factors: Factors, end: float, model: Setting) -> running.RateTable:
+    def _grown_table(self, factors: Factors, end: float, model: Setting) -> warped.RateTable:
         if factors.uncertain_weights or any(isinstance(trend, Uncertain) for trend in factors.trends):
             self._unknown(" with an uncertain trend or season")
         table = self._table(factors, end, model)

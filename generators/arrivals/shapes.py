@@ -7,7 +7,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from generators.arrivals.running import RateTable
+from generators.arrivals.warped import RateTable
 from timeline.guards import non_negative, refuse
 from timeline.terms.calendar import Calendar, add_months
 

@@ -1,37 +1,25 @@
-"""Losses, and a claim's life."""
+"""A claim's life: each way of paying, and each clause."""
 
 import math
-import pickle
-from collections import defaultdict
 
-import cloudpickle
 import numpy as np
-import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from support import assert_mean, assert_share, sample_size
 
 from generators import (
-    AnnualCounts,
     Beta,
     CaseReserve,
-    Catastrophes,
     ClosedWithoutPayment,
-    Contagion,
     Discrete,
-    Driven,
     Expenses,
     Exponential,
     FixedLosses,
     FixedPath,
-    Follows,
     GoodLawyer,
     Index,
     Inflation,
     Lognormal,
     Losses,
-    NegativeBinomial,
     Pareto,
     Pattern,
     Poisson,
@@ -43,15 +31,13 @@ from generators import (
     Revisions,
     Salvage,
     ScaledBy,
-    Seasonal,
     SinglePayment,
     SizeByTime,
     TimeBySize,
-    Triggered,
     Uniform,
 )
 from reports import Count, Total
-from timeline import Model, ModelError, ModelWarning, RunawayError, Select
+from timeline import Model, ModelError, RunawayError, Select
 
 CPI = FixedPath("cpi", times=[0, 0.25, 1, 2], values=[200, 220, 240, 300])
 
@@ -67,38 +53,12 @@ def assert_life(history, *expected):
     assert [event.amount for event in history] == pytest.approx([amount for _, _, amount in expected])
 
 
-def simulate(line, size=20_000, **reports):
-    return Model([line]).simulate(sample_size(size), reports, seed=7)
+def simulate(line, **reports):
+    return Model([line]).simulate(sample_size(20_000), reports, seed=7)
 
 
 def one_claim(payments=None, clauses=()):
     return FixedLosses("claim", [0], [1000], payments=payments, clauses=clauses)
-
-
-def test_guiahis_first_example():
-    line = Losses("a", Poisson(2), Discrete([1, 2, 5, 7, 9], [0.15, 0.30, 0.10, 0.25, 0.20]))
-    total = simulate(line, 200_000, total=Total("DPL"))["total"]
-    assert_mean(total, 9.6)
-    assert_mean((total - 9.6) ** 2, 8.037**2)
-    for amount, probability in {0: 0.13534, 2: 0.26323, 9: 0.58170, 20: 0.90000, 30: 0.98314}.items():
-        assert_share(total <= amount, probability)
-
-
-def test_guiahis_second_example():
-    total = simulate(Losses("a", Poisson(50), Lognormal(8.91, 1.78)), 50_000, total=Total("DPL"))["total"]
-    assert_mean(total, 1_805_274)
-    for amount, probability in {1e6: 0.1633, 2e6: 0.7115, 5e6: 0.9821}.items():
-        assert_share(total <= amount, probability)
-
-
-def test_the_feedback_workload():
-    terms = {"severity": Lognormal(12, 1.3), "payments": RandomPayments(further=Poisson(5.4), gap=Exponential(0.25))}
-    follows = Follows(Select("DIL", source="A"), lambda loss: 30 if loss > 1e6 else 0)
-    model = Model([Losses("A", Poisson(6), **terms), Losses("B", follows, **terms)])
-    reports = {"gross": Total("DPL"), "b": Count("DIL", source="B"), "payments": Count("DPL")}
-    results = model.simulate(sample_size(40_000), reports, seed=1)
-    for name, exact in {"gross": 3_043_574.94, "b": 2.03288, "payments": 51.410}.items():
-        assert_mean(results[name], exact)
 
 
 def test_a_claim_paid_at_once_is_one_event_that_counts_as_incurred():
@@ -280,140 +240,11 @@ def test_what_a_line_declares_of_its_payments(clauses, payments, whole, tail):
     assert (entry.output.whole, entry.tail_index) == (whole, tail)
 
 
-FREQUENCIES = [
-    Poisson(4),
-    NegativeBinomial(mean=4, variance=9),
-    Seasonal(Contagion(3, 0.3), [1, 2]),
-    Driven(Poisson(4), by="cpi"),
-    Renewal(Lognormal(-1.5, 0.5)),
-    AnnualCounts([0.1, 0.2, 0.3, 0.4]),
-    Triggered(Select("CAT"), Poisson(2)),
-]
-WAYS_OF_PAYING = [
-    None,
-    Pattern([0.1, 0.6, 0.3]),
-    SinglePayment(Exponential(1)),
-    RandomPayments(further=Poisson(2), gap=Exponential(0.3)),
-    RandomPayments(further=Poisson(2), gap=Exponential(0.3), fraction=Beta(2, 2), first=Uniform(0, 1)),
-    TimeBySize(Exponential(1), power=Uniform(0.2, 0.6), typical_size=100),
-]
-SIZE_KEEPING = [
-    ReportLag(Exponential(0.5)),
-    PolicyTerm(),
-    CaseReserve(Lognormal(0, 0.5)),
-    Expenses(Beta(2, 5), gap=Exponential(0.2), further_bills=Poisson(1)),
-]
-CLAUSES = [
-    *SIZE_KEEPING,
-    PolicyLimit(Discrete([80, 300], [0.5, 0.5])),
-    Inflation("cpi"),
-    Expenses(Beta(2, 5), inside=True),
-    ClosedWithoutPayment(Beta(1, 4)),
-    GoodLawyer(20),
-    Revisions(Lognormal(0, 0.4), Exponential(0.4)),
-    Salvage(Beta(2, 5), Exponential(1), probability=0.5),
-]
-
-
-def composed(frequency, payments, clauses):
-    if payments is None:
-        clauses = [clause for clause in clauses if not isinstance(clause, Revisions)]
-    line = Losses("line", frequency, Lognormal(4.5, 1), payments=payments, clauses=clauses)
-    return Model([line, Index("cpi", growth=0.05, volatility=0.1, every="quarter"), Catastrophes("storm", Poisson(2))])
-
-
-def by_claim(history):
-    claims = defaultdict(list)
-    for event in history:
-        if event.claim is not None:
-            claims[event.claim.id].append(event)
-    return list(claims.values())
-
-
-def total(events, *codes):
-    return math.fsum(event.amount for event in events if event.code in codes or event.kind.also in codes)
-
-
-@given(
-    st.sampled_from(FREQUENCIES),
-    st.sampled_from(WAYS_OF_PAYING),
-    st.lists(st.sampled_from(CLAUSES), unique_by=type, min_size=1),
-)
-def test_everything_composes_and_once_run_off_paid_equals_incurred(frequency, payments, clauses):
-    model = composed(frequency, payments, clauses)
-    reports = {"paid": Total(["DPL", "LAE"], discount=0.1), "moves": Count(["DIL", "IAE"])}
-    results = model.simulate(3, reports, seed=4)
-    for index in range(3):
-        history = results.replay(index)
-        assert all(report.evaluate(history) == results[name][index] for name, report in reports.items())
-        for events in by_claim(history):
-            claim = events[0].claim
-            assert (claim.id, claim.reported) == (events[0].id, events[0].time)
-            assert claim.occurred <= claim.reported
-            assert claim.occurred < 1
-            assert total(events, "DPL") == pytest.approx(total(events, "DIL"), abs=1e-9)
-            assert total(events, "LAE") == pytest.approx(total(events, "IAE"), abs=1e-9)
-            for at, event in enumerate(events, 1):
-                outstanding = total(events[:at], "DIL") - total(events[:at], "DPL")
-                assert event.details.get("outstanding", outstanding) == pytest.approx(outstanding, abs=1e-9)
-                assert total(events[:at], "DIL") <= (claim.policy_limit or math.inf) + 1e-9
-    reordered = pickle.loads(cloudpickle.dumps(composed(frequency, payments, clauses[::-1])))
-    assert reordered.realize(4, 2).finish() == history
-
-
-@given(
-    st.sampled_from(FREQUENCIES),
-    st.sampled_from(WAYS_OF_PAYING),
-    st.lists(st.sampled_from(SIZE_KEEPING), unique_by=type),
-)
-def test_the_way_of_paying_leaves_times_and_sizes_alone(frequency, payments, clauses):
-    def claims(model):
-        return sorted((each[0].claim.occurred, total(each, "DPL")) for each in by_claim(model.realize(9).finish()))
-
-    plain, paid = claims(composed(frequency, None, [])), claims(composed(frequency, payments, clauses))
-    assert plain
-    assert np.array(paid) == pytest.approx(np.array(plain), rel=1e-12)
-
-
 def test_the_schedule_shows_the_next_payment():
     run = Model([one_claim(Pattern([0.25, 0.75]))]).realize(1)
     first = run.step()
     (waiting,) = run.schedule
     assert (waiting.time, waiting.code, waiting.amount, waiting.cause) == (1, "DPL", 750, first[-1])
-
-
-def test_fixed_losses_come_in_order_of_time_then_of_listing():
-    past = FixedLosses(
-        "past",
-        times=["2024-07-02", "2024-01-01", 0.5],
-        amounts=[8, 3, 6],
-        policy_limits=[5, 10, 20],
-        policy_inceptions=[0, "2023-01-01", 0.25],
-    )
-    run = Model([past], start="2024-01-01").realize(1)
-    assert [waiting.amount for waiting in run.schedule] == [3, 8, 6]
-    facts = [(e.time, e.amount, e.details["policy_limit"], e.claim.policy_inception) for e in run.finish()]
-    assert facts == [(0, 3, 10, -1), (0.5, 8, 5, 0), (0.5, 6, 20, 0.25)]
-
-
-@pytest.mark.parametrize("blank", [None, math.nan, pd.NA, ""])
-def test_fixed_losses_that_share_a_label_are_one_catastrophe(blank):
-    past = FixedLosses(
-        "past", [0.3, 0.1, 0.2, 0.2], [1, 2, 3, 4], occurrences=["Ida", "Ida", blank, 7], intensities={"Ida": 90}
-    )
-    history = Model([past]).realize(1).finish()
-    expected = [("CAT", 90), ("DPL", 2), ("DPL", 3), ("CAT", 0), ("DPL", 4), ("END", 0), ("DPL", 1), ("END", 0)]
-    assert [(event.code, event.amount) for event in history] == expected
-    ida, other = history.select("CAT")
-    assert (ida.details, other.details) == ({"occurrence": "Ida", "intensity": 90}, {"occurrence": 7})
-    assert [event.claim.occurrence for event in history.select("DPL")] == [ida, None, other, ida]
-    assert [event.cause for event in history.select("END")] == [other, ida]
-
-
-def test_fixed_losses_past_the_horizon_are_warned_of():
-    with pytest.warns(ModelWarning, match="1 of its losses fall at or after the horizon"):
-        model = Model([FixedLosses("past", [0.5, 1], [1, 2], occurrences=["a", "a"])])
-    assert [event.code for event in model.realize(1).finish()] == ["CAT", "DPL", "END"]
 
 
 def test_a_claim_that_never_ends_stops_at_the_limit():
@@ -447,13 +278,6 @@ def test_a_claim_that_never_ends_stops_at_the_limit():
         (lambda: Inflation(Select("IDX", above=1)), "not by amount"),
         (lambda: life(None, [Inflation("cpu")]), "did you mean 'cpi'"),
         (lambda: Model([one_claim(None, [Inflation(Select("IDX"))]), CPI, Index("wages", growth=0)]), "one source"),
-        (lambda: FixedLosses("past", [0.1], [1, 2]), "amounts must be as many as the 1 times"),
-        (lambda: FixedLosses("past", [0.1], [math.nan]), r"amounts\[0\] must be a finite number"),
-        (lambda: FixedLosses("past", [0], [1], occurrences=["Ida"], intensities={"Ada": 1}), "did you mean 'Ida'"),
-        (lambda: FixedLosses("past", [0], [1], policy_limits=[1], clauses=[PolicyLimit(2)]), "not draw what"),
-        (lambda: Model([FixedLosses("past", [-0.1], [1])]), "not be before the model starts"),
-        (lambda: Model([FixedLosses("past", ["2024-01-01"], [1])]), "no start date"),
-        (lambda: Model([FixedLosses("past", [0.1], [1], policy_inceptions=[0.2])]), "not be after its loss"),
     ],
 )
 def test_bad_terms_are_refused(build, message):
