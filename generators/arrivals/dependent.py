@@ -178,7 +178,7 @@ class Renewal(Frequency):
         first = wait if self.first is None else self.first.running(port)
         return running.RenewalArrivals(process, port.stream(), first, wait)
 
-    def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
+    def intensity(self, model: Model, source: str) -> Intensity:
         """The long-run rate, as in Burnecki's premium function."""
         rate = 1 / self.wait.mean
         return Intensity(lambda time: rate * time)
@@ -212,4 +212,5 @@ class Triggered(Frequency):
         if not isinstance(process, running.Origin):
             refuse(port.label, "frequency", "not be Triggered, which is for Losses and Catastrophes", self)
         delay = None if self.delay is None else self.delay.running(port)
-        return running.TriggeredArrivals(process, port.stream("triggers"), how_many(self.count, port), delay)
+        count = how_many(self.count, port)
+        return running.TriggeredArrivals(process, port.stream("triggers"), count, delay, port.stream("trigger delays"))

@@ -75,8 +75,8 @@ class Frequency(ABC):
         process, elapsed = self._unwarped(time, model)
         return float(process._count_probability(count, elapsed) if elapsed else count == 0)
 
-    def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
-        """The rate that a premium should follow. `path` leads to this term from the component named `source`."""
+    def intensity(self, model: Model, source: str) -> Intensity:
+        """The rate that a premium should follow, as the frequency of the component named `source`."""
         self.expected_count(0.0, model)
         return Intensity(lambda time: self.expected_count(time, model))
 
@@ -130,5 +130,5 @@ class Follows(Frequency):
             raise ModelError("Follows: initial must be a number for its rate to be scaled or read, got a distribution")
         return Driver(self.events, self.rate, self.initial)
 
-    def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
+    def intensity(self, model: Model, source: str) -> Intensity:
         return Intensity(float, (self.driver(),))

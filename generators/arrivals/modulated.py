@@ -31,7 +31,6 @@ class Factors:
     """A stack of frequencies laid flat: the process at its core, and all that multiplies its rate."""
 
     core: Frequency
-    depth: int = 0
     weights: Sequence[float] | None = None
     uncertain_weights: Sequence[Any] = ()
     functions: list[Callable[[float], float]] = Factory(list)
@@ -48,6 +47,8 @@ def _checked_at(owner: object, term: str, given: Callable[[float], Any], time: f
 
 
 class Modulated(Frequency):
+    _wraps = "frequency"
+
     @abstractmethod
     def factors(self) -> Factors: ...
 
@@ -77,9 +78,9 @@ class Modulated(Frequency):
         weights = [running_parameter(weight, port) for weight in factors.uncertain_weights]
         return warped.WarpedArrivals(factors.core.arrivals(port, process), table, trends, weights, levels)
 
-    def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
+    def intensity(self, model: Model, source: str) -> Intensity:
         factors = self.factors()
-        inner = factors.core.intensity(model, source, path + ".frequency" * factors.depth)
+        inner = factors.core.intensity(model, source)
         table = self._grown_table(factors, model.horizon, model)
         return Intensity(lambda time: inner.integral(table.integral(time)), (*inner.drivers, *factors.drivers))
 
@@ -113,7 +114,6 @@ class Modulated(Frequency):
             factors = inner.factors() if isinstance(inner, Modulated) else Factors(inner)
         if isinstance(factors.core, (Triggered, *unfit)):
             refuse(self, "frequency", "have a rate to multiply, as Poisson has", factors.core)
-        factors.depth += 1
         return factors
 
 

@@ -20,12 +20,12 @@ class PoissonProcess(Frequency):
     def count_tail(self) -> float:
         return heaviest(self.mixing())
 
-    def intensity(self, model: Model, source: str, path: str = "frequency") -> Intensity:
+    def intensity(self, model: Model, source: str) -> Intensity:
         rate = self.mixing()
         if not isinstance(rate, Distribution):
             return Intensity(lambda time: rate * time)
         shared_name = getattr(getattr(self, "rate", None), "name", None)
-        drawn = Select(codes.PARAMETER, source=source, tags={"parameter": shared_name or f"{path}.rate"})
+        drawn = Select(codes.PARAMETER, source=source, tags={"parameter": shared_name or "frequency.rate"})
         return Intensity(float, (Driver(drawn, None, 0.0),))
 
     def _count_mean(self, time: float) -> float:

@@ -123,6 +123,7 @@ cdef class TriggeredArrivals(Arrivals):
     cdef Origin _origin
     cdef HowMany _count
     cdef Sampler _delay
+    cdef Stream _timing
 
     cpdef double first(self) except? -1
     @cython.locals(clock=Clock, count=double, duration=double, delay=double)

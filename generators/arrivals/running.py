@@ -263,11 +263,12 @@ class Aftermath(Alarm):
 class TriggeredArrivals(Arrivals):
     """Each event heard sets off some arrivals. Those of a catastrophe are spread over its duration."""
 
-    def __init__(self, origin: Origin, stream: Stream, count: HowMany, delay: Sampler | None) -> None:
+    def __init__(self, origin: Origin, stream: Stream, count: HowMany, delay: Sampler | None, timing: Stream) -> None:
         Arrivals.__init__(self, origin, stream)
         self._origin = origin
         self._count = count
         self._delay = delay
+        self._timing = timing
 
     def first(self) -> float:
         return NOT_EVER
@@ -281,9 +282,9 @@ class TriggeredArrivals(Arrivals):
         while count:
             count -= 1
             if self._delay is not None:
-                delay = self._delay.draw(self.stream)
+                delay = self._delay.draw(self._timing)
             else:
-                delay = duration * self.stream.uniform() if duration else 0.0
+                delay = duration * self._timing.uniform() if duration else 0.0
             if delay:
                 clock.set(Aftermath(self._origin, event), clock.now + delay)
             else:

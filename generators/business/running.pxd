@@ -58,6 +58,7 @@ cdef class Amounts(Periodic):
 cdef class BulkAmounts(Amounts):
     cdef Settlement _settlement
 
+    cpdef start(self)
     @cython.locals(amount=double)
     cdef post(self, Entry entry)
 

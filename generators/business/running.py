@@ -128,6 +128,10 @@ class BulkAmounts(Amounts):
         Amounts.__init__(self, port, entries, mean, exposure)
         self._settlement = settlement
 
+    def start(self) -> None:
+        self._settlement.start()
+        Amounts.start(self)
+
     def post(self, entry: Entry) -> None:
         amount = self.amount(entry)
         if amount:

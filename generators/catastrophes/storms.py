@@ -15,6 +15,7 @@ from generators.distributions.base import Distribution, distribution, non_negati
 from timeline import Model, codes
 from timeline.guards import instance_of, refuse
 from timeline.kernel.process import Process
+from timeline.kernel.stream import Stream
 from timeline.run.port import Port
 from timeline.terms.declaration import Declaration, Emission
 
@@ -85,12 +86,18 @@ class Catastrophes(RandomSource):
         return Declaration(tuple(outputs), self.frequency.listens(), listens_term="its frequency")
 
     def make_process(self, port: Port) -> Process:
+        def stream(part: str) -> Stream:
+            """Without a copula each has its own, so that adding a region or an intensity leaves the rest alone."""
+            return port.stream(part if self.copula is None else "sizes")
+
         regions = [
-            Region(severity.running(port), self.handling(port, (*self.tags, (REGION, name))))
+            Region(
+                severity.running(port), stream(f"sizes in {name}"), self.handling(port, (*self.tags, (REGION, name)))
+            )
             for name, severity in self.regions.items()
         ]
         if self.intensity is not None:
-            regions.append(Region(self.intensity.running(port), None))
+            regions.append(Region(self.intensity.running(port), stream(INTENSITY), None))
         copula = None if self.copula is None else self.copula.running(port, self._dimensions())
         share = None if self.market_share is None else self.market_share.running(port)
         channels = port.channel(codes.CATASTROPHE, self.tags), port.channel(codes.CATASTROPHE_END, self.tags)

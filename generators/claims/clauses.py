@@ -27,7 +27,10 @@ from timeline.terms.calendar import Moment, moment
 
 
 class Clause(ClaimTerm):
-    pass
+    @property
+    def _listed_as(self) -> str:
+        """In the names of its unknowns, which key their streams: its place would move as others are added."""
+        return type(self).__name__
 
 
 @frozen
@@ -192,7 +195,8 @@ class Expenses(Clause):
     def planner(self, port: Port, stream: Stream) -> Planner:
         bills = None if self.gap is None else how_many(self.further_bills or Constant(0), port)
         gap = (self.gap or Constant(0)).running(port)
-        return planners.ExpensePlanner(stream, self.ratio.running(port), self.inside, bills, gap)
+        billing = stream if bills is None else port.stream("bills")
+        return planners.ExpensePlanner(stream, self.ratio.running(port), self.inside, bills, gap, billing)
 
 
 class ReservedClause(Clause):

@@ -12,6 +12,7 @@ from generators.claims.clauses import Clause, Expenses, Inflation, PolicyLimit, 
 from generators.claims.file import Books, Handling
 from generators.claims.payments import ClaimTerm, Pattern, Payments, RandomPayments
 from generators.claims.settlement import EqualParts, Settlement
+from generators.distributions.base import Constant
 from timeline import Component, Model, codes
 from timeline.guards import instance_of, listed, refuse
 from timeline.kernel.event import TagSet
@@ -100,7 +101,7 @@ class ClaimSource(Component):
             return self.handling(port, self.tags)
         if paying is None:
             return Settlement(port.channel(codes.PAID_LOSS, self.tags, also=codes.INCURRED_LOSS))
-        if isinstance(paying, RandomPayments) and paying.fraction is None and paying.first.support[1] == 0:
+        if isinstance(paying, RandomPayments) and paying.fraction is None and paying.first == Constant(0):
             incurred, paid = (port.channel(code, self.tags) for code in (codes.INCURRED_LOSS, codes.PAID_LOSS))
             further, gap = paying.further.running(port), paying.gap.running(port)
             return EqualParts(incurred, paid, port.stream("payments"), further, gap)
@@ -113,7 +114,7 @@ class ClaimSource(Component):
             return port.channel(paid, tags, also=codes.INCURRED_AS[paid]), None
 
         expenses = channels(codes.PAID_EXPENSE) if self._has(Expenses) else (None, None)
-        # A stream for each, so that no term disturbs the claims themselves or the draws of another.
+        # A stream for each, so that no term disturbs the claims themselves or takes the numbers of another.
         planners = [
             term.planner(port, port.stream("payments" if isinstance(term, Payments) else type(term).__name__))
             for term in self._terms()

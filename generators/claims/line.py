@@ -41,6 +41,8 @@ class Line(Process):
         self._after_block = 0.0
 
     def start(self) -> None:
+        if self._steady is None:
+            self._settlement.start()
         self._next = self._times.count
         self.clock.set(self, self._arrivals.first())
 

@@ -43,6 +43,7 @@ cdef class ExpensePlanner(Planner):
     cdef Sampler _ratio, _gap
     cdef bint _inside
     cdef HowMany _bills
+    cdef Stream _billing
     @cython.locals(further=double, delay=double)
     cdef plan(self, ClaimFile file)
 

@@ -84,25 +84,31 @@ class LagPlanner(Planner):
 
 
 class ExpensePlanner(Planner):
-    """Each way of splitting the expense among its bills is equally likely."""
+    """Each way of splitting the expense among its bills is equally likely.
 
-    def __init__(self, stream: Stream, ratio: Sampler, inside: bool, bills: HowMany | None, gap: Sampler) -> None:
+    Bills are drawn from `billing`, as their number may depend on other clauses, and the ratios must not.
+    """
+
+    def __init__(
+        self, stream: Stream, ratio: Sampler, inside: bool, bills: HowMany | None, gap: Sampler, billing: Stream
+    ) -> None:
         Planner.__init__(self, stream)
         self._ratio = ratio
         self._inside = inside
         self._bills = bills
+        self._billing = billing
         self._gap = gap
 
     def plan(self, file: ClaimFile) -> None:
         file.expense_ratio = self._ratio.draw(self.stream)
         file.expense_is_inside = self._inside
         if self._bills is not None:
-            further = self._bills.draw(self.stream, min(file.unpaid, file.cap))
+            further = self._bills.draw(self._billing, min(file.unpaid, file.cap))
             while further:
-                delay = self._gap.draw(self.stream)
-                file.bill_after(delay, -math.expm1(-self.stream.exponential() / further))
+                delay = self._gap.draw(self._billing)
+                file.bill_after(delay, -math.expm1(-self._billing.exponential() / further))
                 further -= 1
-            file.bill_after(self._gap.draw(self.stream), 1.0)
+            file.bill_after(self._gap.draw(self._billing), 1.0)
 
 
 class PatternPlanner(Planner):

@@ -48,6 +48,7 @@ cdef class Script(Process):
 @cython.final
 cdef class Region:
     cdef Sampler severity
+    cdef Stream stream
     cdef Handling handling
     cdef double size
 

@@ -89,8 +89,9 @@ class Script(Process):
 class Region:
     """One severity of a catastrophe, and the latest `size` drawn from it. The intensity has no `handling`."""
 
-    def __init__(self, severity: Sampler, handling: Handling | None) -> None:
+    def __init__(self, severity: Sampler, stream: Stream, handling: Handling | None) -> None:
         self.severity = severity
+        self.stream = stream
         self.handling = handling
         self.size = 0.0
 
@@ -144,7 +145,7 @@ class Storms(Origin):
         for at in range(len(self._regions)):
             region = self._regions[at]
             if self._copula is None:
-                region.size = region.severity.draw(self._sizes)
+                region.size = region.severity.draw(region.stream)
             else:
                 region.size = region.severity.invert(self._copula.uniform(at))
 

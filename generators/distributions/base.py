@@ -32,6 +32,8 @@ class Distribution(Law):
     Any parameter may itself be a distribution, drawn once a realization.
     """
 
+    _wraps = "base"
+
     @staticmethod
     def of(law: Any) -> "Distribution":
         """A distribution from SciPy, or a number, with the methods of this class."""

@@ -69,11 +69,11 @@ def _walk(term: Any, path: str, rule: Rule | None) -> Iterator[tuple[Uncertain, 
     elif isinstance(term, list | tuple):
         if not (len(term) > 1000 and is_number(term[0])):  # a column of a table
             for at, value in enumerate(term):
-                yield from _walk(value, f"{path}[{at}]", rule)
+                yield from _walk(value, f"{path}[{getattr(value, '_listed_as', at)}]", rule)
     elif attrs.has(kind := type(term)) and getattr(term, "uncertain", None if path else True) is not False:
         for each in attrs.fields(kind):
-            # Scaling or capping a distribution leaves its parameters' names, and so their streams, as they were.
-            step = "" if isinstance(term, Distribution) and each.name == "base" else f".{each.alias}"
+            # Wrapping a distribution or a frequency leaves its parameters' names, and so their streams, as they were.
+            step = "" if each.name == getattr(term, "_wraps", None) else f".{each.alias}"
             yield from _walk(getattr(term, each.name, None), (path + step).lstrip("."), _rule_of(each.validator))
 
 

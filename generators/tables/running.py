@@ -172,11 +172,11 @@ class TableYears(Process):
             self._year += 1
             if self._year >= self.clock.horizon:
                 return NO_MORE
+            # Drawn even when not needed, or a table taken in turn would lag a year behind one that is drawn.
+            period, sample = self._draw_period(), int(self._sample_stream.uniform() * self._samples)
             if self._in_turn and self._year == 0:
                 index = self.clock.index
                 period, sample = index % self._periods, index // self._periods % self._samples
-            else:
-                period, sample = self._draw_period(), int(self._sample_stream.uniform() * self._samples)
             self._next = self._first[sample * self._periods + period]
             self._stop = self._first[sample * self._periods + period + 1]
             self._strikes.period = period + self._first_year
