@@ -257,7 +257,7 @@ class Aftermath(Alarm):
         return NOT_EVER
 
     def preview(self) -> tuple[str | None, float | None, Any]:
-        return None, None, self._cause
+        return self._origin.preview()[0], None, self._cause
 
 
 class TriggeredArrivals(Arrivals):

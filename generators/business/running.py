@@ -137,6 +137,9 @@ class BulkAmounts(Amounts):
         if amount:
             self._settlement.open(amount)
 
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._settlement.opening_code(), None, None
+
 
 class PremiumAmounts(Amounts):
     """Writes, spends and earns. `channels` are those of written premium, earned premium and expenses."""
@@ -174,6 +177,10 @@ class PremiumAmounts(Amounts):
             self._earn(entry, written)  # type: ignore[arg-type]
         else:
             self._put(self._earned, written, cause)
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        writes = self._next is not None and self._next.share is not None
+        return self._written.code if writes else self._earned.code, None, None
 
     def _put(self, channel: Channel, amount: float, cause: Event | None) -> None:
         if amount and amount > channel.watched_above:

@@ -134,7 +134,7 @@ class Inflation(Clause):
 
     to: 'occurrence' fixes the whole claim at the prices of the day on which it occurs.
     since: 'occurrence' takes the severity to be at that day's prices, and not at those of the 'start'.
-    base: the value of the index at which the severity is stated; by default its first.
+    base: the value of the index at which the severity is stated; by default that at time zero.
     """
 
     stage = Stage.SIZE

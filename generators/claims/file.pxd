@@ -83,11 +83,13 @@ cdef class ClaimFile(Alarm):
     cdef Step step, last_step
     cdef int64_t steps
     cdef bint is_open, is_watched, expense_is_inside, expense_is_billed
-    cdef double occurred, reported, planned_to, policy_limit, policy_inception, cap, deflator, price
+    cdef double occurred, reported, planned_to, policy_limit, policy_inception, cap, deflated_cap, deflator, price
     cdef double unpaid, paid, reserve, adequacy, won_below
     cdef double expense_ratio, unpaid_expense, paid_expense, expense_reserve
 
     cdef begin(self, double size, Event cause, double policy_limit, double policy_inception)
+    cdef cap_at(self, double limit)
+    cdef double capped_size(self) noexcept
     cdef pay_after(self, double delay, double share)
     cdef bill_after(self, double delay, double share)
     cdef recover_after(self, double delay, double share)

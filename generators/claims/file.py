@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from generators.claims.settlement import Settlement
 from generators.distributions.samplers import Parameter
 from timeline.claims import Claim
-from timeline.codes import CATASTROPHE
+from timeline.codes import CATASTROPHE, PAID_EXPENSE
 from timeline.errors import ModelError
 from timeline.kernel.channel import Channel
 from timeline.kernel.directives import STAND_IN
@@ -137,6 +137,9 @@ class Handling(Settlement):
         self._spare: ClaimFile | None = None  # the head of a chain of closed files, to be used again
         self._spares = 0
 
+    def opening_code(self) -> str:
+        return self.books.opening_code
+
     def _put_first(self, planner: Planner) -> None:
         planner.following = self.planners
         self.planners = planner
@@ -195,7 +198,7 @@ class ClaimFile(Alarm):
         self.occurred = self.reported = self.planned_to = self.clock.now
         self.policy_limit = policy_limit
         self.policy_inception = policy_inception
-        self.cap = UNCAPPED
+        self.cap = self.deflated_cap = UNCAPPED
         self.unpaid = size
         self.paid = self.reserve = 0.0
         self.adequacy = 1.0
@@ -204,6 +207,16 @@ class ClaimFile(Alarm):
         self.expense_is_inside = self.expense_is_billed = False
         self.deflator = self.price = 1.0
         self.steps = 0
+
+    def cap_at(self, limit: float) -> None:
+        """A limit is money of the day, and the size is at base prices: `deflated_cap` is the limit in those now."""
+        self.cap = limit
+        self._look_up_prices()
+        self.deflated_cap = limit / self.price
+
+    def capped_size(self) -> float:
+        """The size as the claim occurs, within its limit, and before inflation to the day of payment."""
+        return min(self.unpaid, self.deflated_cap)
 
     def pay_after(self, delay: float, share: float) -> None:
         """Plan to pay this share of the loss that is then unpaid, `delay` after the last step."""
@@ -282,7 +295,12 @@ class ClaimFile(Alarm):
         if not self.is_open:
             return self.books.opening_code, None, self.latest
         assert self.step is not None
-        if self.step.action != PAY or self.won_below:
+        action = self.step.action
+        if action == BILL:
+            return PAID_EXPENSE, None, self.latest
+        if action != PAY:
+            return self.books.paid.code if action == RECOVER else self.books.opening_code, None, self.latest
+        if self.won_below and self.step.value == 1:  # it may be paid or taken down
             return None, None, self.latest
         amount = None if self.prices is not None else self.step.value * self._loss_outstanding()
         return self.books.paid.code, amount, self.latest
@@ -296,7 +314,7 @@ class ClaimFile(Alarm):
 
     def _report(self) -> None:
         if self.expense_ratio:
-            self.unpaid_expense = self.expense_ratio * min(self.unpaid, self.cap)
+            self.unpaid_expense = self.expense_ratio * self.capped_size()
             if self.expense_is_inside:
                 self.unpaid -= self.unpaid_expense
         if self.books.incurred is None:

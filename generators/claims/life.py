@@ -8,7 +8,18 @@ from typing import Any
 from attrs import Attribute, field, frozen
 from attrs.validators import optional
 
-from generators.claims.clauses import Clause, Expenses, Inflation, PolicyLimit, Revisions, Salvage, ScaledBy
+from generators.claims.clauses import (
+    CaseReserve,
+    Clause,
+    ClosedWithoutPayment,
+    Expenses,
+    Inflation,
+    PolicyLimit,
+    ReportLag,
+    Revisions,
+    Salvage,
+    ScaledBy,
+)
 from generators.claims.file import Books, Handling
 from generators.claims.payments import ClaimTerm, Pattern, Payments, RandomPayments
 from generators.claims.settlement import EqualParts, Settlement
@@ -36,10 +47,21 @@ def _clauses(instance: Any, attribute: Any, value: Any) -> None:
     for kind, count in Counter(type(clause) for clause in clauses).items():
         if count > 1 and kind not in (Inflation, ScaledBy):
             refuse(instance, "clauses", f"have at most one {kind.__name__}", count)
+    _refuse_idle(instance, clauses)
+    object.__setattr__(instance, attribute.name, tuple(sorted(clauses, key=_place)))
+
+
+def _refuse_idle(instance: Any, clauses: Sequence[Clause]) -> None:
+    """Some clauses can do nothing to a claim that is paid at once."""
     stays_open = instance.payments is not None or any(isinstance(each, Expenses) and each.gap for each in clauses)
     if not stays_open and any(isinstance(clause, Revisions) for clause in clauses):
         refuse(instance, "payments", "be given, as a claim that is paid at once is never revised", None)
-    object.__setattr__(instance, attribute.name, tuple(sorted(clauses, key=_place)))
+    kinds = {type(clause): clause for clause in clauses}
+    if not stays_open and CaseReserve in kinds and getattr(kinds.get(ClosedWithoutPayment), "after", None) is None:
+        refuse(instance, "payments", "be given, as a claim that is paid when it is reported holds no reserve", None)
+    from_loss = any(isinstance(clause, Inflation) and clause.since == "occurrence" for clause in clauses)
+    if from_loss and not stays_open and ReportLag not in kinds:
+        refuse(instance, "payments", "be given, or a ReportLag, for there to be inflation since the occurrence", None)
 
 
 def keywords_last(_: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":

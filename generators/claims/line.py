@@ -65,3 +65,6 @@ class Line(Process):
 
     def on_event(self, event: Event) -> None:
         self._arrivals.on_event(event)
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._settlement.opening_code(), None, None

@@ -24,7 +24,7 @@ class LimitPlanner(Planner):
         if self._relative:
             file.unpaid *= file.policy_limit
         if self._capped:
-            file.cap = file.policy_limit
+            file.cap_at(file.policy_limit)
 
 
 class TermPlanner(Planner):
@@ -103,7 +103,7 @@ class ExpensePlanner(Planner):
         file.expense_ratio = self._ratio.draw(self.stream)
         file.expense_is_inside = self._inside
         if self._bills is not None:
-            further = self._bills.draw(self._billing, min(file.unpaid, file.cap))
+            further = self._bills.draw(self._billing, file.capped_size())
             while further:
                 delay = self._gap.draw(self._billing)
                 file.bill_after(delay, -math.expm1(-self._billing.exponential() / further))
@@ -141,7 +141,7 @@ class DelayPlanner(Planner):
         if self._sets_size:
             file.unpaid *= math.pow(delay / self._pivot, self._power.value)
         elif self._power.value:
-            delay *= math.pow(max(min(file.unpaid, file.cap), 0.0) / self._pivot, self._power.value)
+            delay *= math.pow(max(file.capped_size(), 0.0) / self._pivot, self._power.value)
         file.pay_after(delay, 1.0)
 
 

@@ -41,6 +41,10 @@ class Settlement:
         else:
             self.paid.record_alone(size)
 
+    def opening_code(self) -> str:
+        """That of a claim's first event."""
+        return self.paid.code
+
     def new_claim(self, reserved: bool) -> Claim:
         claim = Claim.__new__(Claim)
         claim.fill(self.paid.clock.count, self.paid.clock.now, self.paid.clock.now, reserved)
@@ -68,6 +72,9 @@ class EqualParts(Settlement):
 
     def start(self) -> None:
         self.drawn = 0
+
+    def opening_code(self) -> str:
+        return self.incurred.code
 
     def _draw_gaps(self, count: float) -> None:
         needed = self.drawn + count

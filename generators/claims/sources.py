@@ -35,6 +35,9 @@ class CausedLine(Origin):
     def occur(self, cause: Event | None) -> None:
         self._handling.open_claim(self._severity.draw(self._stream), cause, NOT_GIVEN, NOT_GIVEN)
 
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._handling.opening_code(), None, None
+
 
 class ComingLoss(Alarm):
     """A loss of known size that has yet to occur. What is not known of its policy is NaN."""
@@ -53,7 +56,7 @@ class ComingLoss(Alarm):
 
     def preview(self) -> tuple[str | None, float | None, Any]:
         amount = self._size if self._handling.planners is None else None
-        return self._handling.books.opening_code, amount, self.cause
+        return self._handling.opening_code(), amount, self.cause
 
 
 class Onset(Posting):
@@ -138,6 +141,9 @@ class Storms(Origin):
         end.cause = storm
         end.claim = end.details = None
         self.clock.set(end, self.clock.now + duration)
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._began.code, None, None
 
     def _draw_sizes(self) -> None:
         if self._copula is not None:

@@ -4,6 +4,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from typing import Any
 
 from generators.distributions.samplers import Parameter, Sampler, gamma_variate, log_gamma_variate, normal_cdf
 from timeline.kernel.channel import Channel
@@ -252,6 +253,9 @@ class PeriodDraws(Process):
             self._post(channel, planned.value)
         self._period += 1
         return self._times[self._period]
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._lines[0][0].code, None, None
 
     def _post(self, channel: Channel, amount: float) -> None:
         if amount > channel.watched_above:

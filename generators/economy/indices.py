@@ -96,6 +96,9 @@ class Compounded(Level):
         found = [(entry.source, entry.output.code) for entry in model.catalogue.matching(self.at)]
         if len(found) > 1 or found[0][0] == self.name or self.at.above > -math.inf:
             refuse(self, "at", "select all of one other series", self.at, f" (it matches {found})")
+        if found[0][1] in (codes.INDEX, codes.EXPOSURE):
+            hint = f" (it posts {found[0][1]}; if its amounts are rates, give it code='INT')"
+            refuse(self, "at", "be a rate, not an index or exposure", self.at, hint)
 
     def start(self, context: Context) -> None:
         state = context.state

@@ -1,5 +1,6 @@
 """Dated claims listings."""
 
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Unpack
@@ -9,7 +10,8 @@ from attrs import evolve, fields, frozen
 from numpy.typing import NDArray
 
 from generators.tables.grouping import Labels, firsts, numbered
-from generators.tables.reading.layout import Layout, Options, Source, TagColumns, warn
+from generators.tables.reading.layout import Layout, Options, Source, TagColumns, plain, warn
+from timeline import ModelError
 from timeline.guards import refuse
 from timeline.report import Array
 from timeline.terms.calendar import Moment
@@ -42,6 +44,7 @@ _LAYOUT = Layout(
     keys=("date",),
     summed="amount",
 )
+_UNPAID = re.compile(r"(?i)incurred|outstanding|reserve|ultimate|estimate|(?<![a-z])o/?s(?![a-z])")
 
 
 @frozen(eq=False, repr=False)
@@ -124,6 +127,8 @@ def read_claims(source: Source, *, tags: TagColumns = None, **options: Unpack[Op
     `occurrence_id` and `policy_limit`. Rows with one `claim_id` are its payments. `tags` names columns to carry.
     """
     table = _LAYOUT.read(source, options, tags)
+    if "amount" not in options.get("columns", {}):
+        _check_nothing_unpaid(table)
     dates = table.dates("date")
     reported = _later_dates(table, "report_date", dates)
     limits = table.numbers("policy_limit", least=0, blanks=True) if "policy_limit" in table else None
@@ -142,6 +147,18 @@ def read_claims(source: Source, *, tags: TagColumns = None, **options: Unpack[Op
     if listing.claims is not None:
         _check_claims(table, listing, listing.claims)
     return listing
+
+
+def _check_nothing_unpaid(table: "Table") -> None:
+    """What has been paid is not what open claims will cost, so it is not taken unasked where they show."""
+    chosen = table.header[table.places["amount"]]
+    if "paid" in plain(chosen) or "payment" in plain(chosen):
+        for at, name in enumerate(table.header):
+            if at not in table.places.values() and _UNPAID.search(name):
+                raise ModelError(
+                    f"{table.place}: 'amount' could be column {chosen!r}, but {name!r} suggests that more is still to "
+                    f"be paid. Name the column of whole claims, or confirm with columns={{'amount': {chosen!r}}}"
+                )
 
 
 def _later_dates(table: "Table", field: str, earliest: Dates) -> Dates | None:

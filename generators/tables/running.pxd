@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t
 from generators.arrivals.running cimport Arrivals
 from generators.distributions.samplers cimport beta_variate, normal_cdf
 from timeline.claims cimport Claim
-from timeline.kernel.channel cimport Channel
+from timeline.kernel.channel cimport Channel, Posting
 from timeline.kernel.clock cimport Clock
 from timeline.kernel.event cimport Event
 from timeline.kernel.process cimport Process
@@ -24,7 +24,8 @@ cdef class Strikes:
     cdef bint _uncertain, _marked, _numbered
     cdef list _paid
     cdef tuple _figures
-    cdef Channel _only, _begun, _ended
+    cdef Channel _only, _begun
+    cdef Posting _end
     cdef double _shared
     cdef int64_t period, sample
 

@@ -7,8 +7,9 @@ from generators.arrivals.running import Arrivals
 from generators.distributions.samplers import beta_variate, normal_cdf
 from timeline import codes
 from timeline.claims import Claim
-from timeline.kernel.channel import Channel
+from timeline.kernel.channel import Channel, Posting
 from timeline.kernel.event import Event
+from timeline.kernel.order import Phase, Reach
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 
@@ -41,7 +42,7 @@ class Strikes:
         self._paid = [port.channel(codes.PAID_LOSS, tags + own, codes.INCURRED_LOSS) for own in events.tag_sets]
         self._only: Channel | None = self._paid[0] if len(self._paid) == 1 else None
         self._begun = port.channel(codes.CATASTROPHE, tags)
-        self._ended = port.channel(codes.CATASTROPHE_END, tags)
+        self._end = Posting(port.channel(codes.CATASTROPHE_END, tags), 0.0, Phase.FLOW, Reach.WITHIN)
         self._beta_quantile: Any = None
         if events.loading.any():
             from scipy.special import betaincinv
@@ -61,6 +62,9 @@ class Strikes:
         else:
             channel.record_alone(amount)
 
+    def opening_code(self) -> str:
+        return codes.CATASTROPHE if self._marked else codes.PAID_LOSS
+
     def _catastrophe(self, event: int) -> None:
         details = self._details(event, -1)
         for name, figures in self._figures:
@@ -75,7 +79,9 @@ class Strikes:
                 channel.publish(amount, begun, self._claim(begun), self._details(event, row))
             else:
                 channel.record(amount)
-        self._ended.publish(0.0, begun, None, None)
+        # An alarm, so that the claims it sets off in other lines come first. It rings before the next event strikes.
+        self._end.cause = begun
+        self._clock.set(self._end, self._clock.now)
 
     def _channel(self, row: int) -> Channel:
         return self._paid[self._kinds[row]] if self._only is None else self._only
@@ -138,6 +144,9 @@ class EventDraws(Process):
         self._strikes.strike(event)
         return self._arrivals.after(self.clock.now)
 
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._strikes.opening_code(), None, None
+
 
 class TableYears(Process):
     """Plays a year of the table in each year of the model. `cumulative` is empty if the periods are equally likely."""
@@ -166,6 +175,9 @@ class TableYears(Process):
         self._strikes.strike(self._events[self._next])
         self._next += 1
         return self._next_time()
+
+    def preview(self) -> tuple[str | None, float | None, Any]:
+        return self._strikes.opening_code(), None, None
 
     def _next_time(self) -> float:
         while self._next == self._stop:

@@ -11,7 +11,7 @@ from support import assert_mean, sample_size
 import generators as g
 from contracts import ExcessOfLoss, SurplusShare
 from reports import Count, Total
-from timeline import Model, ModelError, ModelWarning
+from timeline import Model, ModelError, ModelWarning, Select
 
 
 @pytest.mark.parametrize("gap", [1, 1 / 12, 0.1])
@@ -104,3 +104,48 @@ def test_deaths_recorded_in_blocks_are_ceded_one_by_one(treaty, ceded):
     results = model.simulate(3, {"gross": Total("DPL"), "ceded": Total("CPL")}, seed=1)
     faces = [event.amount for event in results.replay(2).select("DPL")]
     assert (results["gross"][2], results["ceded"][2]) == pytest.approx((sum(faces), sum(map(ceded, faces))))
+
+
+EVENTS = pd.DataFrame({"Year": [1, 1], "Day": [9, 9], "Rate": [2, 1], "Loss": [8, 9]})
+TABLES = [
+    lambda marked: g.EventLosses("wind", g.read_event_loss_table(EVENTS), marked=marked),
+    lambda marked: g.YearLosses("wind", g.read_year_loss_table(EVENTS, years=1), marked=marked),
+]
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_claims_set_off_by_a_tables_catastrophe_come_before_its_end(table):
+    history = Model([table(True), g.Losses("cars", g.Triggered(Select("CAT")), 7)], horizon=2).realize(1).finish()
+    count = len(history.select("CAT"))
+    assert count > 1
+    assert [event.code for event in history] == ["CAT", "DPL", "DPL", "END"] * count
+    assert [event.cause for event in history.select("END")] == list(history.select("CAT"))
+
+
+@pytest.mark.parametrize(
+    "components",
+    [
+        [g.Losses("a", g.Poisson(3), 1)],
+        [g.Losses("a", g.Poisson(3), 1, payments=g.RandomPayments(further=1, gap=1))],
+        [g.Losses("a", g.Poisson(3), 1, clauses=[g.Salvage(0.1, 1)])],
+        [g.Losses("a", g.Poisson(3), 1, clauses=[g.Expenses(0.1, gap=1), g.Revisions(1.1, 0.4)])],
+        [g.Losses("a", g.Poisson(3), 1, clauses=[g.ClosedWithoutPayment(1, after=1)])],
+        [g.Losses("a", g.Poisson(3), 1), g.Losses("b", g.Triggered(Select("DPL", source="a"), delay=0.1), 1)],
+        [g.Catastrophes("a", g.Poisson(3), {"FL": 1}, duration=0.1)],
+        [g.BulkLosses("a", 1, payments=g.SinglePayment(1))],
+        [g.Premiums("a", 1, term=1)],
+        [g.PeriodResults("a", {"stocks": 1})],
+        *[[table(marked)] for table in TABLES for marked in (False, True)],
+    ],
+)
+def test_the_schedule_shows_the_code_of_the_next_event(components):
+    run = Model(components, horizon=2).realize(1)
+    assert run.schedule
+    while run.schedule:
+        waiting, event = run.schedule[0], run.step()[0]
+        assert (waiting.time, waiting.code) == (event.time, event.code)
+
+
+def test_an_index_is_not_compounded_as_if_it_were_a_rate():
+    with pytest.raises(ModelError, match="at must be a rate, not an index"):
+        Model([g.Index("prices", growth=0.03), g.Compounded("fund", at="prices")])

@@ -72,7 +72,7 @@ def warn(message: str) -> None:
 
 def check_size(place: str, size: int, most: int = MOST_BYTES, unit: str = "bytes") -> None:
     if size > most:
-        raise ModelError(f"{place}: a table not hold at most {most:,} {unit}, got {size:,} or more. Split it")
+        raise ModelError(f"{place}: a table must hold at most {most:,} {unit}, got {size:,} or more. Split it")
 
 
 @frozen

@@ -154,6 +154,18 @@ def test_legal_fees_and_then_the_good_lawyer(below, ending):
     assert_life(history, (0.5, "DIL", 700), (0.5, "IAE", 300), (1.0, "LAE", 300), (2.0, *ending))
 
 
+@pytest.mark.parametrize("inside", [False, True])
+def test_expenses_are_on_the_claim_as_capped_in_the_money_of_the_day(inside):
+    clauses = [Inflation("cpi", base=110), PolicyLimit(1000), Expenses(0.1, inside=inside)]
+    history = life(None, clauses, amount=800)  # 1,600 on the day
+    assert_life(history, (0.5, "DPL", 900 if inside else 1000), (0.5, "LAE", 100))
+
+
+def test_time_by_size_goes_by_the_claim_as_capped_in_the_money_of_the_day():
+    history = life(TimeBySize(1, power=1, typical_size=500), [Inflation("cpi", base=110), PolicyLimit(1000)], 800)
+    assert_life(history, (0.5, "DIL", 1000), (1.5, "DPL", 1000))  # the limit is 500 at the severity's prices
+
+
 def test_larger_claims_have_more_bills():
     line = one_claim(None, [Expenses(0.3, gap=1, further_bills=lambda size: size / 500)])
     results = simulate(line, bills=Count("LAE"), first=Total("LAE", between=(0, 1.5)), fees=Total("LAE"))
@@ -261,6 +273,8 @@ def test_a_claim_that_never_ends_stops_at_the_limit():
         (lambda: one_claim(None, [SinglePayment(1)]), "it goes in payments="),
         (lambda: one_claim(None, [ReportLag(1), ReportLag(2)]), "at most one ReportLag"),
         (lambda: one_claim(None, [Revisions(1.1)]), "never revised"),
+        (lambda: one_claim(None, [ReportLag(1), CaseReserve(0.7)]), "holds no reserve"),
+        (lambda: one_claim(None, [Inflation(0.1, since="occurrence")]), "or a ReportLag"),
         (lambda: Pattern([0.5, 0.8, 1]), "add up to 1.*not the share paid to date"),
         (lambda: Pattern([50, 50]), "did you mean 0.5"),
         (lambda: Pattern([0.5, 0.5], [1, 1]), "delays must increase"),

@@ -112,7 +112,7 @@ CLAUSES = [
 
 def composed(frequency, payments, clauses):
     if payments is None:
-        clauses = [clause for clause in clauses if not isinstance(clause, Revisions)]
+        clauses = [clause for clause in clauses if not isinstance(clause, Revisions | CaseReserve)]
     line = Losses("line", frequency, Lognormal(4.5, 1), payments=payments, clauses=clauses)
     return Model([line, Index("cpi", growth=0.05, volatility=0.1, every="quarter"), Catastrophes("storm", Poisson(2))])
 

@@ -126,3 +126,12 @@ def test_listings_and_terms_that_would_mislead_are_refused_or_warned_of():
         assert Total("DPL").evaluate(replayed(AsIfLosses("past", listing), horizon=1)) == 120
     with pytest.warns(ModelWarning, match="added up, as rows 1 and 3 are"):
         read_claims(PAYMENTS.drop(columns="Payment date"))
+
+
+@pytest.mark.parametrize("unpaid", ["Outstanding", "O/S (£)", "os_amount", "Case reserve", "Incurred to date"])
+def test_paid_is_not_taken_for_the_whole_claim_where_more_is_to_come(unpaid):
+    claims = pd.DataFrame({"Date of loss": ["2024-01-31"], "Total paid": [10], unpaid: [90], "Cause of loss": ["fire"]})
+    with pytest.raises(ModelError, match="more is still to be paid"):
+        read_claims(claims)
+    assert read_claims(claims, columns={"amount": "Total paid"}).amounts.tolist() == [10]
+    assert read_claims(claims.drop(columns=unpaid)).amounts.tolist() == [10]
