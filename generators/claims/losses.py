@@ -26,7 +26,7 @@ class RandomSource(ClaimSource):
         self.frequency.check_in(model, self)
 
     def arrival_intensity(self, model: Model) -> Intensity:
-        """Its rate in a realization, in terms of what is on the timeline."""
+        """Its rate in a realization, in terms of what is on the timeline, for `LoadedPremium` to follow."""
         return self.frequency.intensity(model, self.name)
 
     def _count_tail(self) -> float:

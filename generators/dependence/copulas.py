@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 from attrs.validators import optional
 
 from generators.dependence import samplers
@@ -16,7 +16,11 @@ from generators.distributions.base import Uncertain, fields_of, free_stream, par
 from generators.distributions.numerics import Array, integrate, least_where, root, special
 from generators.distributions.uncertainty import survey, unknowns_of
 from timeline.guards import Rule, flag, label, one_of, positive_whole, refuse, whole
+from timeline.kernel.stream import Stream
 from timeline.run.port import Port
+
+if TYPE_CHECKING:
+    from timeline import Context
 
 _concordance = optional(parameter(Rule("be from 0 to 0.999", lambda x: 0 <= x <= 0.999)))
 
@@ -36,7 +40,7 @@ class Copula:
     @cached_property
     def uncertain(self) -> bool:
         """Whether a parameter is a distribution, drawn once a realization."""
-        return any(isinstance(value, Uncertain) for _, value in self._terms())
+        return bool(self._unknowns())
 
     def parameter_names(self, component: object) -> list[str]:
         return sorted({use.name for use in survey(component).values()})
@@ -58,9 +62,13 @@ class Copula:
         if not self.uncertain:
             self._sampler(len(names), names)
 
-    def running(self, port: Port, names: Sequence[str] = ()) -> CopulaSampler:
+    def running(self, port: Port, names: Sequence[str] = ()) -> Any:
         """The sampler that a component uses. Its uncertain parameters are drawn as each realization starts."""
-        if not (self.uncertain and names):  # a plain component gives no names, and is refused
+        if not names:  # a plain component's, which `draw` serves
+            for _, unknown in self._unknowns():
+                unknown.running(port)
+            return _NotOneValue(port.label, self)
+        if not self.uncertain:
             return self.sampler_for(names)
         sampler = samplers.RedrawnCopulaSampler(len(names))
         unknowns_of(port).keep_current(sampler, self, lambda drawn: drawn._sampler(len(names), names))
@@ -68,8 +76,18 @@ class Copula:
 
     def sample(self, count: int, size: int | None = None, seed: int | None = None) -> Array:
         """`count` rows of `size` uniforms, outside any model. By default two, or as many as its matrix has."""
-        sampler = self.sampler((self.size or 2) if size is None else int(positive_whole.check(self, "size", size)))
-        return draw_rows(sampler, self, count, seed)
+        return draw_rows(self.sampler(self._size_asked(size)), self, count, seed)
+
+    def draw(self, context: "Context", size: int | None = None) -> list[float]:
+        """One row of `size` uniforms, in a component of your own. By default two, or as many as its matrix has."""
+        drawn = tuple((name, context.draw(unknown)) for name, unknown in self._unknowns()) if self.uncertain else ()
+        return context.draw(_row(self, drawn, self._size_asked(size)))  # type: ignore[return-value]
+
+    def _size_asked(self, size: int | None) -> int:
+        return (self.size or 2) if size is None else int(positive_whole.check(self, "size", size))
+
+    def _unknowns(self) -> list[tuple[str, Uncertain]]:
+        return [(name, value) for name, value in self._terms() if isinstance(value, Uncertain)]
 
     def _sampler(self, size: int, names: Sequence[str] | None) -> CopulaSampler:
         raise NotImplementedError
@@ -93,6 +111,45 @@ class Copula:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={shorten(value)}' for name, value in self._terms())})"
+
+
+@frozen
+class _Row:
+    """Uniforms in the guise of a distribution, so that `context.draw` keeps a sampler of them for each run."""
+
+    copula: Copula
+    size: int
+
+    uncertain = False
+
+    def sampler(self) -> "_RowSampler":
+        return _RowSampler(self.copula.sampler(self.size))
+
+    def running(self, port: Port) -> "_RowSampler":
+        return self.sampler()
+
+
+@frozen
+class _RowSampler:
+    uniforms: CopulaSampler
+
+    def draw(self, stream: Stream) -> list[float]:
+        self.uniforms.draw(stream)
+        return [self.uniforms.uniform(at) for at in range(self.uniforms.size)]
+
+
+@lru_cache(64)
+def _row(copula: Any, drawn: tuple[tuple[str, float], ...], size: int) -> _Row:
+    return _Row(evolve(copula, **dict(drawn)), size)
+
+
+@frozen
+class _NotOneValue:
+    owner: str
+    copula: Copula
+
+    def draw(self, stream: Stream) -> NoReturn:
+        refuse(self.owner, "what it draws from", "be a distribution", self.copula, " (use copula.draw(context))")
 
 
 def draw_rows(sampler: CopulaSampler, owner: object, count: int, seed: int | None) -> Array:

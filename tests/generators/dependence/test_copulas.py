@@ -6,8 +6,9 @@ import pytest
 from scipy import special, stats
 from support import assert_mean, assert_share, sample_size
 
-from generators import Clayton, Gumbel, Joint, NormalCopula, StudentCopula, Tenenbein, Uniform
-from timeline import ModelError
+from generators import Clayton, Discrete, Gumbel, Joint, NormalCopula, StudentCopula, Tenenbein, Uniform
+from reports import Total
+from timeline import Component, Model, ModelError
 
 LAWS = {"normal": stats.norm, "uniform": stats.uniform, "exponential": stats.expon, "double exponential": stats.laplace}
 BASES = list(LAWS)
@@ -141,3 +142,34 @@ def test_a_labelled_matrix_is_matched_by_name():
 def test_refusals_give_the_reason(build, message):
     with pytest.raises(ModelError, match=message):
         build()
+
+
+class Pairs(Component):
+    emits = ("FIRST", "SECOND")
+
+    def __init__(self, copula):
+        self.copula = copula
+
+    def start(self, context):
+        for code, rank in zip(self.emits, self.copula.draw(context), strict=True):
+            context.emit(code, rank)
+
+
+@pytest.mark.parametrize("strength", [0.6, Discrete([-0.5, 0.6], [0.5, 0.5])])
+def test_a_users_component_draws_at_the_strength_of_its_realization(strength):
+    reports = {code: Total(code) for code in ["FIRST", "SECOND"] + ["PAR"] * (strength != 0.6)}
+    results = Model([Pairs(NormalCopula(strength))]).simulate(2000, reports, seed=1)
+    wanted = results["PAR"] if "PAR" in reports else np.full(2000, 0.6)
+    products = 12 * (results["FIRST"] - 0.5) * (results["SECOND"] - 0.5)
+    for each in set(wanted):
+        assert_mean(products[wanted == each], each)
+    assert Total("SECOND").evaluate(results.replay(1999)) == results["SECOND"][1999]
+
+
+def test_a_copula_is_not_drawn_as_a_distribution():
+    class Mistaken(Pairs):
+        def start(self, context):
+            context.draw(self.copula)
+
+    with pytest.raises(ModelError, match=r"use copula\.draw"):
+        Model([Mistaken(NormalCopula(0.5))]).realize(1)
