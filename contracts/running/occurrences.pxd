@@ -3,7 +3,6 @@ from libc.stdint cimport int64_t
 
 from contracts.running.records cimport File, Pool
 from contracts.running.register cimport Register
-from contracts.running.section cimport Position
 from contracts.running.treaty cimport Year
 from timeline.claims cimport Claim
 from timeline.kernel.channel cimport Channel
@@ -74,5 +73,5 @@ cdef class Sifting(PerOccurrence):
     @cython.locals(at=Py_ssize_t)
     cdef _open_files(self, Gathering gathering, Event cause)
     cdef _file(self, Event loss, double inured, Event cause)
-    @cython.locals(channel=Channel, details=dict, position=Position)
+    @cython.locals(channel=Channel, details=dict, losses=list)
     cdef _pass_over(self, Gathering gathering, Year year, Event end)

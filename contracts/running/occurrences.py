@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from contracts.running.records import File, Pool, Stake, itemise
-from contracts.running.register import MOST_ITEMISED, MUCH_OF_IT, Register
-from contracts.running.section import Position
+from contracts.running.records import File, Pool, Stake
+from contracts.running.register import MUCH_OF_IT, Register
 from contracts.running.treaty import Year
 from timeline.claims import Claim
 from timeline.codes import CATASTROPHE_END
@@ -295,19 +294,5 @@ class Sifting(PerOccurrence):
         channel, details = self.declined.under(end), None
         if channel.watched:
             losses = gathering.losses[: gathering.count]
-            details = self.heading(year) | {"losses_in_occurrence": len(losses)}
-            others = gathering.total
-            for loss, inured in zip(losses[:MOST_ITEMISED], gathering.recovered, strict=False):
-                itemise(details, loss, loss.amount - inured, inured)
-                others -= loss.amount - inured
-            if len(losses) > MOST_ITEMISED:
-                details["other_losses_net"] = others
-            if self._has_inuring:
-                details["inuring_recoveries"] = gathering.inured
-            details["subject_loss"] = gathering.total
-            position = Position(year.index, 0)
-            position.burnt_before = year.erosion.burnt
-            position.left_before = position.left_after = self.section.left(year.erosion)
-            self.section.arithmetic(position, details)
-            details["share"] = self.share
+            details = self.arithmetic.of_unfiled(year, losses, gathering.recovered, gathering.total, gathering.inured)
         self.post(channel, 0.0, end, None, details, False)

@@ -18,6 +18,7 @@ cdef class Stake:
     cdef Py_ssize_t at, window
 
     cdef fill(self, double occurred)
+    cdef double covered(self, bint included) noexcept
     cdef void owe(self, double due, bint included, bint pro_rata) except *
     @cython.locals(before=double)
     cdef double bear(self, double change, bint included, bint pro_rata) except? -1

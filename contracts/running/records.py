@@ -1,4 +1,4 @@
-"""What a contract keeps on each claim and each occurrence."""
+"""What a contract keeps: on each claim, on each occurrence, and on its paid and incurred sides."""
 
 import math
 from typing import Any
@@ -33,6 +33,9 @@ class Stake:
         self.due = 0.0  # of its position's recovery: the loss, and any expense that is included with it
         self.posted = 0.0  # its cessions of loss, for the share placed, added up as a report would
         self.counted_subject = self.counted_deflated = self.counted_inured = self.counted_expense = 0.0  # by a Ledger
+
+    def covered(self, included: bool) -> float:
+        return self.loss + self.expense if included else self.loss
 
     def owe(self, due: float, included: bool, pro_rata: bool) -> None:
         self.due = self.due_loss = due
@@ -316,14 +319,6 @@ class Pool(Alarm):
     def ring(self) -> float:
         self.owner.close(self)
         return NO_MORE
-
-
-def itemise(details: dict[str, Any], loss: Event, net: float, inured: float) -> None:
-    """Add one of an occurrence's claims to its arithmetic."""
-    tags = "".join([f", {key}={value}" for key, value in loss.tags.items()])
-    details[f"loss #{loss.claim.id} ({loss.source}{tags})"] = net + inured
-    if inured:
-        details[f"loss #{loss.claim.id} net of inuring"] = net
 
 
 class Side:

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from contracts.running.arithmetic cimport Arithmetic
 from contracts.running.records cimport Book, File, Ledger, Pool, Side, Stake
 from contracts.running.section cimport Position
 from contracts.running.treaty cimport Outlets, Treaty, Year
@@ -14,8 +15,9 @@ cdef double NOT_AGAIN
 
 cdef class Register(Treaty):
     cdef readonly bint two_sided
-    cdef bint _included, _pro_rata, _has_inuring, _hears_premium, is_pooled, has_hours
+    cdef bint _included, _pro_rata, _hears_premium, has_hours
     cdef Py_ssize_t few, _unsettled
+    cdef Arithmetic arithmetic
     cdef Outlets _expenses
     cdef Side _paid, _incurred
     cdef object _indexation
@@ -52,7 +54,6 @@ cdef class Register(Treaty):
     cdef _deduct(self, Stake stake, double loss, double expense)
     @cython.locals(paid=Stake, incurred=Stake)
     cdef _revalue(self, File file)
-    cdef double _covered(self, Stake stake) noexcept
     @cython.locals(book=Book, windows=list, count=Py_ssize_t, at=Py_ssize_t, position=Position, stake=Stake)
     @cython.locals(subject=double, deflated=double, ledger=Ledger)
     cdef _regroup(self, Pool pool, Side side)
@@ -78,10 +79,5 @@ cdef class Register(Treaty):
     cdef Event _cede(self, Outlets outlets, Pool pool, File file, double paid, double incurred, Event cause, bint wanted)
     @cython.locals(reached=bint, position=Position)
     cdef bint reaches_layer(self, Pool pool) except -1
-    @cython.locals(file=File, stake=Stake)
-    cdef _list_losses(self, dict details, Pool pool, Position position, double subject)
     @cython.locals(alone=bint, file=File, channel=Channel, details=dict, side=Side)
     cdef _decline(self, Pool pool, Event cause)
-    @cython.locals(book=Book, mine=Stake, stake=Stake, position=Position, details=dict)
-    @cython.locals(subject=double, inured=double, expense=double, ledger=Ledger, window=Py_ssize_t, is_bystander=bint)
-    cdef dict _arithmetic(self, Pool pool, File file, Side side)

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from contracts.running.records import File, Pool, Side, Stake, itemise
+from contracts.running.arithmetic import Arithmetic
+from contracts.running.records import File, Pool, Side, Stake
 from contracts.running.section import Position
 from contracts.running.treaty import PREMIUM_CODES, Outlets, Treaty, Year
 from timeline import codes
@@ -17,7 +18,6 @@ from timeline.run.port import Port
 DPL, DIL, LAE, IAE = codes.PAID_LOSS, codes.INCURRED_LOSS, codes.PAID_EXPENSE, codes.INCURRED_EXPENSE
 END = codes.CATASTROPHE_END
 NOT_AGAIN = math.inf
-MOST_ITEMISED = 12
 FEW_CLAIMS = 12  # up to this many, every movement shares an occurrence's recovery out again
 MUCH_OF_IT = 0.25  # of a larger one's claims: so many movements do
 
@@ -43,13 +43,12 @@ class Register(Treaty):
             section = self.new_section(plan)
             self._incurred = Side(section, plan.ranking(section), False)
         self._indexation = plan.indexation(port)
-        self._has_inuring = bool(plan.inuring)
+        self.arithmetic = Arithmetic(self, plan)
         self._hears_premium = plan.hears_premium
         self.needs_waking = True
         self.few = FEW_CLAIMS
         self.has_hours = False
         self._unsettled = 0  # where to look first for a pool with something outstanding
-        self.is_pooled = plan.terms.is_per_occurrence
         self.upstream: list[Register] = []  # all that inure to it, however indirectly, in the order they hear
         self.files: dict[Claim, File | None] = {}
         self.pools: list[Pool] = []
@@ -238,10 +237,10 @@ class Register(Treaty):
 
     def _revalue(self, file: File) -> None:
         paid, incurred = file.paid, file.incurred
-        paid.deflated = paid.subject = self._covered(paid) * file.part
+        paid.deflated = paid.subject = paid.covered(self._included) * file.part
         if self.two_sided:
             incurred.agree_with(paid)
-            incurred.deflated = incurred.subject = self._covered(incurred) * file.part
+            incurred.deflated = incurred.subject = incurred.covered(self._included) * file.part
         if self._indexation is not None:
             incurred.deflated, paid.deflated = self._indexation.deflate(
                 file, file.year.opens, incurred.subject, paid.subject
@@ -250,9 +249,6 @@ class Register(Treaty):
             self.place(file)
         if file.pool >= 0:
             self.touch(self.pools[file.pool])
-
-    def _covered(self, stake: Stake) -> float:
-        return stake.loss + stake.expense if self._included else stake.loss
 
     def _movers(self, pool: Pool, side: Side) -> list[Stake]:
         movers = []
@@ -409,12 +405,12 @@ class Register(Treaty):
         as_one = paid == incurred and not claim.reserved and not self.delay
         if incurred and not as_one:
             channel = outlets.incurred.under(file.latest)
-            details = self._arithmetic(pool, file, self._incurred) if channel.watched else None
+            details = self.arithmetic.of_pool(pool, file, self._incurred) if channel.watched else None
             self.post(channel, incurred, cause, claim, details, False)
         if not paid:
             return cause
         channel = (outlets.both if as_one else outlets.paid).under(file.latest)
-        details = self._arithmetic(pool, file, self._paid) if channel.watched or wanted else None
+        details = self.arithmetic.of_pool(pool, file, self._paid) if channel.watched or wanted else None
         return self.post(channel, paid, cause, claim, details, True)
 
     def reaches_layer(self, pool: Pool) -> bool:
@@ -436,59 +432,5 @@ class Register(Treaty):
         details = None
         if channel.watched:
             side = self._paid if cause.kind.code == DPL or cause.kind.code == LAE else self._incurred
-            details = self._arithmetic(pool, file if alone else None, side)
+            details = self.arithmetic.of_pool(pool, file if alone else None, side)
         self.post(channel, 0.0, cause, file.latest.claim if alone else None, details, False)
-
-    def _list_losses(self, details: dict[str, Any], pool: Pool, position: Position, subject: float) -> None:
-        for stake in position.stakes[:MOST_ITEMISED]:
-            file = pool.files[stake.at]
-            itemise(details, file.latest, self._covered(stake), stake.inured)
-            subject -= self._covered(stake)
-        if len(position.stakes) > MOST_ITEMISED:
-            details["other_losses_net"] = subject
-
-    def _arithmetic(self, pool: Pool, file: File | None, side: Side) -> dict[str, Any]:
-        """The statement for one claim, or with no `file` for a whole occurrence. Amounts are to date."""
-        book = side.book(pool)
-        mine = None if file is None else file.paid if side.is_paid else file.incurred
-        window = 0 if mine is None else max(mine.window, 0)
-        position = book.positions[window]
-        details = self.heading(pool.year)
-        is_bystander = file is not None and file.has_ceded and not file.moved
-        if is_bystander:
-            details["reason"] = "recovery shared out again" if len(book.stakes) > 1 else "limits applied again"
-        if mine is not None and mine.window < 0:
-            return details | {"this_loss": self._covered(mine), "in_a_chosen_window": False}
-        if len(position.stakes) < len(book.stakes):
-            details["window_from"] = position.date
-        subject = inured = expense = 0.0
-        if book.ledgers is None:
-            for stake in position.stakes:
-                subject += self._covered(stake)
-                inured += stake.inured
-                expense += stake.expense
-        else:
-            ledger = book.ledgers[window]
-            subject, inured, expense = ledger.subject, ledger.inured, ledger.expense
-        if len(book.stakes) > 1 or (self.is_pooled and pool.files[0].latest.claim.occurrence is not None):
-            details["losses_in_occurrence"] = len(position.stakes)
-            if book.ledgers is None or not is_bystander:
-                self._list_losses(details, pool, position, subject)
-        if self._expenses is not None:
-            details["expenses_included" if self._included else "expenses_pro_rata"] = expense
-        if self._has_inuring:
-            details["inuring_recoveries"] = inured
-        details["subject_loss"] = subject
-        if self.proportion is not None and file is not None:
-            details["policy_limit"] = file.latest.claim.policy_limit
-            details["part_ceded"] = file.part
-        side.section.arithmetic(position, details)
-        details["share"] = self.share
-        if mine is not None and len(book.stakes) > 1:
-            details["recovery_on_occurrence"] = self.share * position.used * position.factor
-            details["this_loss"] = self._covered(mine)
-        if mine is not None and (position.change != position.to_layer or is_bystander or self._expenses is not None):
-            details["ceded_to_date"] = self.share * mine.due_loss
-            if self._expenses is not None:
-                details["expenses_ceded_to_date"] = self.share * mine.due_expense
-        return details

@@ -16,6 +16,8 @@ from timeline.run.port import Port
 
 if TYPE_CHECKING:
     import cython
+
+    from contracts.years import Years
 globals()["cython"] = STAND_IN
 
 PREMIUM_CODES = frozenset({codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM, codes.CEDED_PREMIUM})
@@ -27,8 +29,9 @@ class Year:
     def __init__(self, index: int, plan: Any, erosion: Erosion) -> None:
         self.erosion = erosion  # on the paid side
         self.index = index
-        self.opens, self.closes, self.ends = plan.years[index]
-        self._turn, self._stretch = plan.dates.leap(index)
+        dates: Years = plan.dates
+        self.opens, self.closes, self.ends = dates.spans[index]
+        self._turn, self._stretch = dates.leap(index)
         self.premium = plan.deposit  # on which reinstatements are charged
         self.worth = 0.0  # premiums' worth reinstated; this and `incurred` are kept only for `Accounts`
         self.incurred = 0.0
