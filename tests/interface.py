@@ -51,7 +51,7 @@ MEMBERS = {
     "Results": f"to_frame save load {BATCH} weights versions",
     "Scheduled": "time note cause count waiting",
     "WorkerError": "killed",
-    "Copula": "sample",
+    "Copula": "sample draw",
     "Distribution": "of from_mean cdf sf pmf quantile isf moment limited_mean between scaled shifted capped sample "
     "midpoints mean variance sd cv skewness support whole tail_index",
     "AnnualCounts": "mixing_function",

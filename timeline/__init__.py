@@ -3,8 +3,6 @@
 from timeline.mode import COMPILED  # isort: skip  (first: it decides how the other modules are loaded)
 
 from timeline import codes
-from timeline.batch.digest import Digest
-from timeline.batch.results import Results
 from timeline.claims import Claim
 from timeline.door.component import Component
 from timeline.door.context import Context, Scheduled
@@ -13,6 +11,8 @@ from timeline.kernel.event import Event
 from timeline.kernel.order import Phase
 from timeline.model import Model
 from timeline.report import Report
+from timeline.results.digest import Digest
+from timeline.results.results import Results
 from timeline.run.history import History
 from timeline.run.realization import Realization
 from timeline.terms.declaration import Output

@@ -11,16 +11,16 @@ from attrs import evolve, field, frozen
 
 from timeline import codes
 from timeline.batch.checkpoint import saved_seed
-from timeline.batch.digest import Digest, Sketches
 from timeline.batch.plan import Plan
-from timeline.batch.results import Results, Rows
 from timeline.batch.simulation import Options, Workers, run_batch
+from timeline.display.terms import model_html, model_text
 from timeline.door.component import Component, require_hooks_are_called
 from timeline.guards import WholeRule, positive, refuse, suggest, whole
 from timeline.kernel.sampling import SAMPLINGS
 from timeline.report import Report
+from timeline.results.digest import Digest, Sketches
+from timeline.results.results import Results, Rows
 from timeline.run.realization import Realization
-from timeline.run.terms_text import model_html, model_text
 from timeline.terms.calendar import Calendar, Moment, check_moment
 from timeline.terms.catalogue import Catalogue
 from timeline.terms.declaration import Declaration, Emission

@@ -70,7 +70,7 @@ class Report(ABC):
         value = self.read(history.model, history.tally)
         if isinstance(value, float):
             return value
-        from timeline.batch.table import Figures
+        from timeline.display.table import Figures
 
         figures = Figures(value)
         figures.attrs["notes"] = list(self.caveats(history.model))

@@ -13,8 +13,8 @@ from reports.command.stepper import Stepper
 from reports.command.values import report_values, value_table, worth_showing
 from reports.export.events import write_events
 from timeline import History, ModelError, Results
+from timeline.display.words import counted
 from timeline.guards import refuse, suggest
-from timeline.run.printing import counted
 
 
 def replay(options: Namespace) -> int:

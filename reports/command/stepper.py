@@ -13,8 +13,9 @@ from reports.command.faults import complain, say
 from reports.command.model_file import ModelFile
 from reports.command.values import report_values, value_table, worth_showing
 from timeline import Event, ModelError, Realization
+from timeline.display.events import event_table
+from timeline.display.words import counted, day, when
 from timeline.guards import refuse, suggest
-from timeline.run.printing import counted, day, event_table, when
 from timeline.run.realization import WaitingList
 
 MOST_EVENTS = 40

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from timeline import History, Report
+from timeline.display.listing import Listing
+from timeline.display.words import money
 from timeline.report import Cells, is_spare
-from timeline.run.printing import Listing, money
 
 
 def report_values(reports: Mapping[str, Report], history: History, now: float | None = None) -> dict[str, float]:

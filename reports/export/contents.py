@@ -11,7 +11,7 @@ from reports.statistics.exceedance import return_periods
 from reports.statistics.kinds import of_kind
 from reports.statistics.pricing import pricing_sheet
 from timeline import Model, ModelError, ModelWarning, Results, Select
-from timeline.run.terms_text import terms_of, written
+from timeline.display.terms import terms_of, written
 from timeline.storage.description import Description, fingerprint
 from timeline.storage.differences import in_words
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from reports.export.rows import in_blocks, write_blocks
 from timeline import Event, History, Model, Results, Select
-from timeline.batch.outcome import Outcome
 from timeline.guards import WholeRule, refuse
 from timeline.kernel.event import Kind
+from timeline.results.outcome import Outcome
 from timeline.run.engine import Engine
 from timeline.storage.atomic import FilePath
 from timeline.storage.description import describe_model, fingerprint

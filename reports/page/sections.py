@@ -66,7 +66,7 @@ def picture(draw: Callable[..., object], size: tuple[float, float] = SIZE) -> Pi
 
 
 def _text(value: Any, exact: bool = False, ratio: bool = False) -> str:
-    from timeline.batch.table import figure
+    from timeline.display.table import figure
 
     if not is_number(value):
         return "" if value is None else str(value)

@@ -209,7 +209,7 @@ def _checked_years(results: Results, years: Mapping[str, int] | Iterable[int]) -
 def _explore(
     section: Section, batch: Batch, chosen: dict[str, int] | None, ranking: Key | None, tail: str | None
 ) -> list[dict[str, Any]]:
-    from timeline.batch.table import figure
+    from timeline.display.table import figure
 
     results = batch.results
     if results.model is None:

@@ -9,8 +9,8 @@ import numpy as np
 from reports.plots.year import counts_as
 from reports.statistics.draws import Draws
 from timeline import Event, History, codes
+from timeline.display.words import day, money, shown
 from timeline.guards import is_number
-from timeline.run.printing import day, money, shown
 
 MOST_EVENTS = 10_000
 LONGEST_DETAIL = 300

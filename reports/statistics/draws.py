@@ -15,13 +15,13 @@ from attrs import evolve, frozen
 
 from reports.statistics.kinds import is_surplus
 from timeline import Results
-from timeline.batch.sample import Groups, Sample
-from timeline.batch.summary import no_mean
 from timeline.guards import Rule, refuse, suggest
 from timeline.report import Array, is_spare
+from timeline.results.sample import Groups, Sample
+from timeline.results.summary import no_mean
 
 if TYPE_CHECKING:
-    from timeline.batch.table import Table
+    from timeline.display.table import Table
 
 # The name of a report, or the name of a split report and one of its cells.
 Key: TypeAlias = str | tuple[str, Hashable]
@@ -309,7 +309,7 @@ def make_table(
     """`rows` pairs each label, a tuple if `index` names several levels, with its figures."""
     import pandas as pd
 
-    from timeline.batch.table import Table
+    from timeline.display.table import Table
 
     pairs = list(rows)
     labels = [label for label, _ in pairs]

@@ -8,8 +8,8 @@ from sample_models import GROSS_AND_NET, xs_model
 from support import sample_size
 
 from reports import Total
-from timeline.batch.sample import Sample
-from timeline.batch.sketch import Sketch
+from timeline.results.sample import Sample
+from timeline.results.sketch import Sketch
 
 values = st.lists(st.floats(-1e15, 1e15) | st.sampled_from([0.0, -0.0, 3e5, 1e11 + 0.5]), min_size=8, max_size=300)
 

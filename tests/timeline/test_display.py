@@ -12,8 +12,8 @@ from contracts import ExcessOfLoss
 from generators import Driven, Exposure, FixedLosses, Losses, Pareto, Poisson
 from reports import LayerTotals, Periods, Total, risk_measures
 from timeline import Component, Model, Results
-from timeline.batch.table import Table
-from timeline.run.printing import event_html
+from timeline.display.events import event_html
+from timeline.display.table import Table
 
 NAME = "<b>R&D</b> $1 $2"
 MODEL = Model(

@@ -1,9 +1,12 @@
-"""Saved results replay, and checkpoints resume, only for as long as a seed gives the same numbers.
+"""Saved results replay, and checkpoints resume, only for as long as a seed gives the same numbers
+and a model the same description.
 
 These values are our own output, pinned. Change one only to correct a wrong result.
 """
 
+import importlib
 import json
+import pkgutil
 import runpy
 import shutil
 from pathlib import Path
@@ -15,9 +18,11 @@ from support import PROJECT
 from timeline.batch import dispatch
 from timeline.kernel.points import Points
 from timeline.kernel.stream import Stream
+from timeline.storage.description import described_fields
 
 HERE = Path(__file__).parent
 EXAMPLES = json.loads((HERE / "pinned_examples.json").read_text())
+TERMS = json.loads((HERE / "pinned_terms.json").read_text())
 
 
 def test_the_streams():
@@ -38,6 +43,19 @@ def test_the_first_years_of_each_example(name):
     events = [event for index in range(3) for event in model.realize(1, index).finish()]
     weighed = sum(abs(event.amount) * (1 + event.time) for event in events)
     assert [len(events), weighed] == pytest.approx(EXAMPLES[name], rel=1e-7)
+
+
+def test_terms_are_described_as_they_were():
+    """Otherwise saved results would refuse the very model that gave them."""
+    now = {
+        (kind.__name__, " ".join(described_fields(kind)))
+        for package in ("timeline", "generators", "contracts", "reports")
+        for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}.")
+        if not module.name.endswith("__main__")
+        for kind in vars(importlib.import_module(module.name)).values()
+        if isinstance(kind, type)
+    }
+    assert set(TERMS.items()) - now == set()
 
 
 @pytest.mark.parametrize("method", ["simulate", "summarize"])

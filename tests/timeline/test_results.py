@@ -15,7 +15,7 @@ from generators import Losses, Pareto, Poisson
 from reports import Count, Total
 from timeline import Model, ModelError, ModelWarning, Results
 from timeline.batch import simulation
-from timeline.batch.sample import Sample
+from timeline.results.sample import Sample
 
 
 def summary_of(values, **options):

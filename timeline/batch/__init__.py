@@ -1,1 +1,1 @@
-"""Many realizations: running them, and their results."""
+"""Running many realizations: shares, workers, checkpoints and the self-check."""

@@ -16,10 +16,10 @@ from timeline.batch.collector import Collector, Kept
 from timeline.batch.dispatch import shares
 from timeline.batch.selfcheck import self_check
 from timeline.batch.shares import WITNESSES, Share
-from timeline.batch.summary import no_mean
 from timeline.errors import ModelWarning
 from timeline.guards import flag, is_number, positive_whole, refuse
 from timeline.mode import COMPILED
+from timeline.results.summary import no_mean
 
 Workers: TypeAlias = Any  # a number of processes, a Dask client, or None to decide by the length of the job
 

@@ -108,7 +108,7 @@ class Component:
         return f"{type(self).__name__}({self.name!r})"
 
     def _repr_html_(self) -> str:
-        from timeline.run.terms_text import component_html
+        from timeline.display.terms import component_html
 
         return component_html(self)
 

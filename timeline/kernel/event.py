@@ -115,7 +115,7 @@ class Event:
         return Event, (self.id, self.time, self.amount, self.kind, self.cause, self.claim, self._details)
 
     def _repr_html_(self) -> str:
-        from timeline.run.printing import event_html
+        from timeline.display.events import event_html
 
         return event_html(self)
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, overload
 
+from timeline.display.events import event_listing, event_table, explanation
+from timeline.display.words import counted
 from timeline.errors import ModelError
 from timeline.guards import is_number, refuse
 from timeline.kernel.event import Event, Kind
 from timeline.kernel.tally import Tally
 from timeline.report import Measure
-from timeline.run.printing import counted, event_listing, event_table, explanation
 from timeline.terms.calendar import Moment
 from timeline.terms.selection import Names, Select, TagChoices, selection_for
 from timeline.terms.window import check_window, resolve_window

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from attrs import frozen
 
+from timeline.display.listing import MOST_ROWS, Listing, ends
+from timeline.display.words import counted, day, money, when
 from timeline.guards import refuse
 from timeline.kernel.event import Event
 from timeline.kernel.order import Phase, Reach
 from timeline.kernel.schedule import Alarm
 from timeline.run.engine import Engine
 from timeline.run.history import History
-from timeline.run.printing import MOST_ROWS, Listing, counted, day, ends, money, when
 from timeline.run.standing import Standing
 from timeline.terms.calendar import Calendar, Moment
 from timeline.terms.selection import Names, TagChoices, selection_for

@@ -8,8 +8,9 @@ from typing import Any
 from attrs import evolve
 
 from timeline import codes
+from timeline.display.listing import Listing
+from timeline.display.words import day, money, shown, when
 from timeline.kernel.event import Event
-from timeline.run.printing import Listing, day, money, shown, when
 from timeline.terms.calendar import Calendar
 
 _MEANINGS = {

@@ -54,6 +54,11 @@ def describe(value: object) -> Any:
     return _Describer().describe(value)
 
 
+def described_fields(kind: type) -> list[str]:
+    """The fields of an attrs class that its description holds. Saved files have these names, in this order."""
+    return [each.name for each in attrs.fields(kind) if each.init or each.eq] if attrs.has(kind) else []
+
+
 def fingerprint(description: object) -> str:
     """32 hexadecimal digits that stand for a description."""
     return _digest(json.dumps(description, separators=(",", ":"), allow_nan=False).encode())
@@ -176,7 +181,7 @@ class _Describer:
     def _instance(self, value: Any) -> Description:
         kind = type(value)
         fields = attrs.fields(kind) if attrs.has(kind) else ()
-        terms = {each.name: getattr(value, each.name, None) for each in fields if each.init or each.eq}
+        terms = {name: getattr(value, name, None) for name in described_fields(kind)}
         if _is_users(kind) or not fields:
             slots = [name for base in kind.__mro__ if not attrs.has(base) for name in vars(base).get("__slots__", ())]
             held = {name: getattr(value, name, None) for name in slots} | getattr(value, "__dict__", {})

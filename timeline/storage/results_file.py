@@ -20,8 +20,8 @@ from timeline.storage.description import fingerprint
 from timeline.storage.differences import require_same_model
 
 if TYPE_CHECKING:
-    from timeline.batch.results import Results
     from timeline.model import Model
+    from timeline.results.results import Results
 
 FORMAT = 1
 HEADER_KEY = b"timeline-sim"
@@ -84,8 +84,8 @@ def save_results(results: "Results", path: FilePath, extras: Mapping[str, Any] |
 
 def load_results(path: FilePath, model: "Model | None" = None) -> "Results":
     """With the `model` that gave them, the results can be replayed. Any other is refused, with the differences."""
-    from timeline.batch.results import Results
     from timeline.model import Model
+    from timeline.results.results import Results
 
     if not isinstance(model, Model | None):
         refuse("Results.load", "model", "be a Model", model)

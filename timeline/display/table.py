@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from timeline.display.listing import Listing, ends
+from timeline.display.words import counted
 from timeline.report import is_spare
-from timeline.run.printing import Listing, counted, ends
 
 MOST_ROWS = 200
 

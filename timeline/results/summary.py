@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from timeline.batch.sample import probability
+from timeline.display.words import counted
 from timeline.report import is_spare
-from timeline.run.printing import counted
+from timeline.results.sample import probability
 
 if TYPE_CHECKING:
-    from timeline.batch.outcome import Outcome
-    from timeline.batch.table import Table
+    from timeline.display.table import Table
+    from timeline.results.outcome import Outcome
 
 
 def no_mean(name: str, tail_index: float) -> str:
@@ -34,7 +34,7 @@ def _caveats(name: str, tail_index: float, undefined: int) -> Iterator[str]:
 
 
 def summarize(results: "Outcome", quantiles: Sequence[float], tvar: Sequence[float]) -> "Table":
-    from timeline.batch.table import Table
+    from timeline.display.table import Table
 
     quantiles = probability.check_each("Results.summary", "quantiles", quantiles)
     tvar = probability.check_each("Results.summary", "tvar", tvar)

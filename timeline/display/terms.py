@@ -12,9 +12,10 @@ import attrs
 import numpy as np
 
 from timeline import codes
+from timeline.display.listing import Listing
+from timeline.display.words import counted
 from timeline.door.component import Component
 from timeline.guards import label
-from timeline.run.printing import Listing, counted
 from timeline.terms.selection import Select
 
 if TYPE_CHECKING:

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from timeline.batch.collector import Collector, Saved
-from timeline.batch.outcome import Outcome, cell_labels
 from timeline.batch.plan import Column, Plan, Runner
-from timeline.batch.sample import Groups, Sample
 from timeline.batch.selfcheck import agree, changed_since
 from timeline.batch.shares import Values
 from timeline.batch.simulation import Options, Workers, run_batch
@@ -19,6 +17,8 @@ from timeline.errors import ModelError, ModelWarning
 from timeline.guards import positive_whole, refuse, suggest
 from timeline.kernel.sampling import GROUPS
 from timeline.report import Array, Report
+from timeline.results.outcome import Outcome, cell_labels
+from timeline.results.sample import Groups, Sample
 from timeline.run.history import History
 from timeline.storage.atomic import FilePath
 from timeline.storage.description import Description, describe_model

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from timeline.batch.collector import Collector, Saved
-from timeline.batch.outcome import Outcome, cell_labels
 from timeline.batch.plan import Plan, Runner
 from timeline.batch.selfcheck import agree, changed_since
 from timeline.batch.shares import Values
 from timeline.batch.simulation import Options, Workers, run_batch
-from timeline.batch.sketch import Sketch
 from timeline.errors import ModelError
 from timeline.guards import positive_whole, suggest
+from timeline.results.outcome import Outcome, cell_labels
+from timeline.results.sketch import Sketch
 from timeline.run.history import History
 
 if TYPE_CHECKING:

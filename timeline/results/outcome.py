@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from timeline.batch.plan import Column
-from timeline.batch.sample import Sample
-from timeline.batch.sketch import Sketch
-from timeline.batch.summary import summarize
 from timeline.errors import ModelError
 from timeline.guards import WholeRule
 from timeline.report import Report
+from timeline.results.sample import Sample
+from timeline.results.sketch import Sketch
+from timeline.results.summary import summarize
 from timeline.run.history import History
 
 if TYPE_CHECKING:

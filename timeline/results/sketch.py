@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from timeline.batch.sample import RANK_SLACK, tail_size
 from timeline.report import Array
+from timeline.results.sample import RANK_SLACK, tail_size
 
 EXTREMES = 100  # realizations kept at each end
 _BUCKET_SHIFT = 42

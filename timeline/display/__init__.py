@@ -1,0 +1,1 @@
+"""How things are shown, in a terminal and in a notebook."""

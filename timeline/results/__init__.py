@@ -1,0 +1,1 @@
+"""What a batch gives: every value or a digest of them, and their summary."""
