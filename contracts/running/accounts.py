@@ -41,12 +41,10 @@ class _Call(Alarm):
 
 class _Account:
     def __init__(self) -> None:
-        self.closed = False
         self.earned = 1.0
         self.subject = 0.0  # subject premium heard
         self.ceded = 0.0  # a proportional contract's part of it
         self.scale: float | None = None
-        self.reviewed: tuple[float, ...] = ()
         self.posted: defaultdict[str, float] = defaultdict(float)
 
 
@@ -76,7 +74,7 @@ class Accounts:
         self._accounts = [_Account() for _ in self._treaty.years]
         self._cause = None
         for year in self._treaty.years:
-            year.premium, year.worth, year.incurred = self._plan.deposit, 0.0, 0.0
+            year.premium, year.worth, year.incurred, year.closed = self._plan.deposit, 0.0, 0.0, False
             if self._plan.awaits_premium:
                 self._treaty.rescale(year.index, None, None)
         for time, alarm in self._alarms:
@@ -94,19 +92,14 @@ class Accounts:
             account.ceded += amount * part
             details = {"subject_premium": amount, "part_ceded": part}
             self._pay(account, amount * part, event, details | ({YEAR_FROM: year.opens} if is_adjustment else {}))
-        self.on_cession(year.index, event)
+        if year.closed:
+            year.reviewed_incurred = math.nan  # any cession before the review is its latest cause
+            self.review_soon(event)
 
-    def on_cession(self, year: int, cause: Event | None) -> None:
-        account = self._accounts[year]
-        # Most cessions after the close pay off reserves, and move nothing that a review looks at.
-        if account.closed and account.reviewed != self._standing(year):
-            self._cause = cause
-            if not self._reviewer.waiting:
-                self._clock.set(self._reviewer, self._clock.now)
-
-    def _standing(self, index: int) -> tuple[float, ...]:
-        year, account = self._treaty.years[index], self._accounts[index]
-        return year.incurred, year.worth, account.subject, account.ceded
+    def review_soon(self, cause: Event | None) -> None:
+        self._cause = cause
+        if not self._reviewer.waiting:
+            self._clock.set(self._reviewer, self._clock.now)
 
     def _pay_instalment(self, time: float, amount: float) -> None:
         year = self._treaty.year_at(time)
@@ -123,7 +116,7 @@ class Accounts:
                 account.posted[item] += rate * premium
 
     def _close(self, year: int) -> None:
-        self._accounts[year].closed = True
+        self._treaty.years[year].closed = True
         self._accounts[year].earned = self._earned(year)
         self._review()
 
@@ -131,14 +124,14 @@ class Accounts:
         cause = self._cause
         carried = {"commission": 0.0, "profit": 0.0}
         for year, account in zip(self._treaty.years, self._accounts, strict=True):
-            if not account.closed:
+            if not year.closed:
                 break
             subject = account.subject + self._plan.stated_premium * account.earned
             premium = self._plan.deposit * account.earned + account.ceded
             if self._plan.awaits_premium and account.scale != (scale := self._plan.ratio_base(subject, premium)):
                 account.scale = scale
                 self._treaty.rescale(year.index, scale, cause)
-            account.reviewed = self._standing(year.index)
+            year.reviewed_worth, year.reviewed_incurred = year.worth, year.incurred
             self._adjust(year, account, Statement(subject, premium, year.incurred, account.earned), carried, cause)
         self._cause = None
 

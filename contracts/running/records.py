@@ -210,6 +210,11 @@ class Book:
 
     def share_out(self, included: bool, pro_rata: bool) -> None:
         """Set what is due on each claim, in proportion to its part in its position's loss."""
+        if len(self.stakes) == 1 and len(self.positions) == 1:  # by far the commonest, and what the rest comes to
+            stake, position = self.stakes[0], self.positions[0]
+            position.posted, stake.due_worth, stake.window = position.used, position.worth, 0
+            stake.owe(position.used * position.factor, included, pro_rata)
+            return
         for stake in self.stakes:
             stake.due = stake.due_loss = stake.due_expense = stake.due_worth = 0.0
             stake.window = -1

@@ -189,12 +189,12 @@ class Register(Treaty):
         file.latest = event
         if kind.code == DPL:
             file.paid.loss += event.amount
-        elif kind.code == LAE:
+        elif self._expenses is not None and kind.code == LAE:
             file.paid.expense += event.amount
         if self.two_sided:
             if kind.code == DIL or kind.also == DIL:
                 file.incurred.loss += event.amount
-            elif kind.code == IAE or kind.also == IAE:
+            elif self._expenses is not None and (kind.code == IAE or kind.also == IAE):
                 file.incurred.expense += event.amount
         self._note(file)
 

@@ -12,7 +12,8 @@ cdef class Year:
     cdef readonly Py_ssize_t index
     cdef readonly double opens, closes, ends
     cdef readonly Erosion erosion
-    cdef public double premium, worth, incurred
+    cdef public double premium, worth, incurred, reviewed_worth, reviewed_incurred
+    cdef public bint closed
     cdef double _turn, _stretch
 
     cdef double left(self, double time) noexcept

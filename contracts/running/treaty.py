@@ -33,8 +33,10 @@ class Year:
         self.opens, self.closes, self.ends = dates.spans[index]
         self._turn, self._stretch = dates.leap(index)
         self.premium = plan.deposit  # on which reinstatements are charged
-        self.worth = 0.0  # premiums' worth reinstated; this and `incurred` are kept only for `Accounts`
+        self.worth = 0.0  # premiums' worth reinstated; this and the rest are kept only for `Accounts`
         self.incurred = 0.0
+        self.closed = False
+        self.reviewed_worth = self.reviewed_incurred = 0.0
 
     def left(self, time: float) -> float:
         """In proportion to the days from then until it closes."""
@@ -206,7 +208,9 @@ class Treaty(Process):
                 dependant.inure(claim, cause, paid, incurred, paid_expense, incurred_expense)
         if self.accounts is not None:
             year.incurred += incurred + incurred_expense
-            self.accounts.on_cession(year.index, cause)
+            # Most cessions after the close pay off reserves, and move nothing that a review looks at.
+            if year.closed and (year.incurred != year.reviewed_incurred or year.worth != year.reviewed_worth):
+                self.accounts.review_soon(cause)
 
     def inure(
         self,
