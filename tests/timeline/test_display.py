@@ -1,5 +1,6 @@
 """What a prompt and a notebook show."""
 
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -124,6 +125,13 @@ def test_a_models_table_has_a_row_for_each_component():
     model = Model([Exposure("cars", cv=0.1), Losses("auto", Driven(Poisson(6), by="cars"), Pareto(2, 1e5))])
     assert rows(model)[2] == ["cars", "Exposure", "cv = 0.1", "EXP"]
     assert "scale=100,000" in rows(model)[1][2]
+
+
+def test_a_time_among_the_details_is_explained_as_a_date():
+    flood = FixedLosses("flood", ["2027-09-01", "2027-09-02"], [4, 6], occurrences=["Elbe"] * 2)
+    cover = contracts.CatCover("cat", covers="flood", limit=9, retention=5, hours=72)
+    history = Model([flood, cover], start="2027-01-01").realize().finish()
+    assert re.search(r"window from +2027-09-01\n", history.explain(history.select("CPL")[0]))
 
 
 def test_a_component_alone_shows_its_terms():

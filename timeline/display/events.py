@@ -9,6 +9,7 @@ from timeline.terms.calendar import Calendar
 
 _EVENT_HEADER = ("id", "time", "date", "amount", "source", "code", "cause", "tags")
 _EVENT_FIGURES = ("id", "time", "amount", "cause")
+_TIMES = ("for_year_from", "window_from")  # details that a dated model shows as dates
 
 
 def _event_row(event: Event, calendar: Calendar) -> list[str]:
@@ -24,8 +25,11 @@ def _event_row(event: Event, calendar: Calendar) -> list[str]:
     ]
 
 
-def _arithmetic(event: Event) -> dict[str, str]:
-    return {str(key).replace("_", " "): shown(value) for key, value in event.details.items()}
+def _arithmetic(event: Event, calendar: Calendar) -> dict[str, str]:
+    return {
+        str(key).replace("_", " "): (key in _TIMES and day(calendar, value)) or shown(value)
+        for key, value in event.details.items()
+    }
 
 
 def event_listing(
@@ -44,9 +48,10 @@ def event_table(events: Sequence[Event], calendar: Calendar, most: int | None = 
 
 def event_html(event: Event, calendar: Calendar | None = None, lead: str = "") -> str:
     """One event, and beneath it what its source published."""
-    html = Listing(_EVENT_HEADER, [_event_row(event, calendar or Calendar())], _EVENT_FIGURES, caption=lead).html()
+    calendar = calendar or Calendar()
+    html = Listing(_EVENT_HEADER, [_event_row(event, calendar)], _EVENT_FIGURES, caption=lead).html()
     if event.details:
-        details = Listing(("detail", "value"), list(_arithmetic(event).items()), ["value"])
+        details = Listing(("detail", "value"), list(_arithmetic(event, calendar).items()), ["value"])
         html += f'<div style="margin-left:3em">{details.html()}</div>'
     return html
 
@@ -71,7 +76,7 @@ def explanation(chain: Sequence[Event], calendar: Calendar) -> str:
         lead = "" if event is chain[0] else "because of "
         what = f"#{event.id} {event.code} {money(event.amount)} from {event.source}"
         lines.append(f"{lead}{what} {when(calendar, event.time)}{tags}")
-        if details := _arithmetic(event):
+        if details := _arithmetic(event, calendar):
             left, right = max(map(len, details)), max(map(len, details.values()))
             lines += [f"    {key:<{left}}  {value:>{right}}" for key, value in details.items()]
         tables.append(event_html(event, calendar, lead.strip()))

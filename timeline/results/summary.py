@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def no_mean(name: str, tail_index: float) -> str:
     return (
         f"{name!r} rests on amounts with tail index {tail_index:g}, whose mean does not exist (it is infinite). "
-        "Quantiles and limited layers are sound; the average of a sample is not."
+        "Quantiles and figures that have a limit are sound; the average of a sample is not."
     )
 
 
