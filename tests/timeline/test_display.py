@@ -128,10 +128,10 @@ def test_a_models_table_has_a_row_for_each_component():
 
 
 def test_a_time_among_the_details_is_explained_as_a_date():
-    flood = FixedLosses("flood", ["2027-09-01", "2027-09-02"], [4, 6], occurrences=["Elbe"] * 2)
+    flood = FixedLosses("flood", ["2027-09-01", "2027-09-09 06:00"], [4, 6], occurrences=["Elbe"] * 2)
     cover = contracts.CatCover("cat", covers="flood", limit=9, retention=5, hours=72)
     history = Model([flood, cover], start="2027-01-01").realize().finish()
-    assert re.search(r"window from +2027-09-01\n", history.explain(history.select("CPL")[0]))
+    assert re.search(r"window from +2027-09-09 06:00:00\n", history.explain(history.select("CPL")[0]))
 
 
 def test_a_component_alone_shows_its_terms():

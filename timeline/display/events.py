@@ -25,9 +25,13 @@ def _event_row(event: Event, calendar: Calendar) -> list[str]:
     ]
 
 
+def _moment(calendar: Calendar, time: float) -> str:
+    return str(calendar.date(time)).removesuffix(" 00:00:00") if day(calendar, time) else shown(time)
+
+
 def _arithmetic(event: Event, calendar: Calendar) -> dict[str, str]:
     return {
-        str(key).replace("_", " "): (key in _TIMES and day(calendar, value)) or shown(value)
+        str(key).replace("_", " "): _moment(calendar, value) if key in _TIMES else shown(value)
         for key, value in event.details.items()
     }
 
