@@ -6,6 +6,7 @@ their weights. The fit is therefore a non-negative least squares.
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -148,6 +149,7 @@ def graduate(
     if isinstance(pattern, LossTriangle):
         if claims is not None:
             refuse(OWNER, "claims", "be left out with a triangle, whose own scatter is used", claims)
+        _check_short_origins(pattern, period, accident_period)
         shares, opening = _shares(pattern.pattern()), step * _first_age_in_periods(pattern, period)
         resampler, source = partial(_triangle_resampler, pattern), np.nan_to_num(pattern.values)
     else:
@@ -186,6 +188,17 @@ def _shares(pattern: Any) -> Array:
         hint = " (give each period's own share, not the cumulative, and end with all that is left)"
         refuse(OWNER, "pattern", "add up to 1", shares.sum(), hint)
     return np.asarray(shares / shares.sum())
+
+
+def _check_short_origins(triangle: LossTriangle, period: float | None, accident_period: float) -> None:
+    """Origins such as 2020Q1 and 2020Q2 are not years, which is what the defaults take them and their ages for."""
+    years = [year[0] for origin in triangle.origins if (year := re.search(r"(19|20)\d\d", str(origin)))]
+    if len(set(years)) < len(years):
+        why = f"as the triangle has several origins in a year, {list(triangle.origins[:3])}"
+        if accident_period >= 1:
+            refuse(OWNER, "accident_period", f"be the length of an origin in years, {why}", accident_period)
+        if period is None:
+            refuse(OWNER, "period", f"be given in years, {why}", period)
 
 
 def _first_age_in_periods(triangle: LossTriangle, period: float | None) -> float:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, optimize
 from support import assert_share, public_data, sample_size
@@ -110,3 +111,13 @@ def test_genins_is_graduated_close_to_its_pattern():
 def test_bad_input_is_refused(fit, message):
     with pytest.raises(ModelError, match=message):
         fit()
+
+
+def test_a_triangle_by_quarter_is_not_taken_to_be_by_year():
+    rows = [("2020Q1", 100, 150, 200), ("2020Q2", 200, 300, None), ("2020Q3", 300, None, None)]
+    triangle = read_triangle(pd.DataFrame(rows, columns=["Accident quarter", 1, 2, 3]))
+    for given, missing in (("period", "accident_period"), ("accident_period", "period")):
+        with pytest.raises(ModelError, match=f"graduate: {missing} must be .* several origins in a year"):
+            graduate(triangle, **{given: 0.25})
+    by_quarter = graduate(triangle, period=0.25, accident_period=0.25)
+    assert by_quarter.best.mean == pytest.approx(graduate([0.5, 0.25, 0.25]).best.mean / 4)
