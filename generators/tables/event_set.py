@@ -1,5 +1,6 @@
 """What event and year loss tables share: events, each with a loss or several, and their secondary uncertainty."""
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from attrs import field, frozen
 
 from generators.tables.grouping import Labels, Wholes, tag_choices, tag_sets
-from generators.tables.reading.layout import warn
+from generators.tables.reading.layout import plain, warn
 from timeline import codes
 from timeline.guards import refuse
 from timeline.kernel.event import TagSet
@@ -30,7 +31,10 @@ USUAL = {
     "perspective": "perspective perspcode financialperspective",
     "currency": "currency ccy currencycode",
 }
+SCALED = ("loss", "sd", "sd_independent", "sd_correlated", "exposure")
 ANALYTICAL, SAMPLED = 1, 2  # Oasis's SampleType
+# Oasis's quantiles of one loss, and Verisk's historical events and scenarios beside its stochastic ones.
+_ALTERNATIVES = re.compile(r"quantile|catalogtype(code)?")
 
 
 @frozen(eq=False, repr=False)
@@ -80,8 +84,13 @@ def check_flags(reader: str, **flags: object) -> None:
             refuse(reader, name, "be True or False", value)
 
 
-def choose_sample_type(table: "Table", analytical: bool) -> None:
+def choose_alternative(table: "Table", analytical: bool) -> None:
     """Oasis's tables of moments hold each event twice: as worked out analytically, and as sampled."""
+    table.require_one_kind(_ALTERNATIVES)
+    names = [plain(name) for name in table.header]
+    # Its older tables call the column just 'type', which in anyone else's is more likely a peril.
+    if "summary" in table.places and "type" in names and not table.names("sample_type"):
+        table.places.setdefault("sample_type", names.index("type"))
     if "sample_type" in table:
         types = table.wholes("sample_type", ANALYTICAL, SAMPLED)
         if analytical and ANALYTICAL not in types:

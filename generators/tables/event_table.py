@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from generators.arrivals.modulated import Seasonal
 from generators.arrivals.shapes import season_weights
 from generators.distributions.counts import Poisson
-from generators.tables.event_set import USUAL, EventSet, check_flags, choose_sample_type, event_set, row_tags
+from generators.tables.event_set import SCALED, USUAL, EventSet, check_flags, choose_alternative, event_set, row_tags
 from generators.tables.grouping import Labels, firsts, numbered
 from generators.tables.reading.layout import Layout, Options, Source, TagColumns
 from generators.tables.running import EventDraws, Strikes
@@ -32,6 +32,7 @@ _LAYOUT = Layout(
     required=("loss",),
     keys=("event", "rate", "loss"),
     summed="loss",
+    scaled=("rate", *SCALED),
 )
 
 
@@ -122,7 +123,7 @@ def read_event_loss_table(
     if "sample" in table:
         hint = ". Read the table of moments (melt), or the period table (splt) with read_year_loss_table"
         table.refuse("sample", 0, "not be there, as an event loss table has a mean for each event, not samples", hint)
-    choose_sample_type(table, analytical)
+    choose_alternative(table, analytical)
     table.numbers("loss", least=0)
     ids = table.labels("event") if "event" in table else None
     given = _rates(table, ids, rates)

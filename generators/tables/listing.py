@@ -43,8 +43,12 @@ _LAYOUT = Layout(
     required=("date", "amount"),
     keys=("date",),
     summed="amount",
+    scaled=("amount", "policy_limit"),
 )
 _UNPAID = re.compile(r"(?i)incurred|outstanding|reserve|ultimate|estimate|(?<![a-z])o/?s(?![a-z])")
+_RUNNING = re.compile(r"(?i)total|cum|to.?date")
+# Ledgers list reserves and recoveries among the payments, often all as positive amounts.
+_ENTRY_KIND = re.compile(r"(transaction|trans|txn|movement)(type|code)|drcr|crdr|debitcredit")
 
 
 @frozen(eq=False, repr=False)
@@ -127,8 +131,9 @@ def read_claims(source: Source, *, tags: TagColumns = None, **options: Unpack[Op
     `occurrence_id` and `policy_limit`. Rows with one `claim_id` are its payments. `tags` names columns to carry.
     """
     table = _LAYOUT.read(source, options, tags)
-    if "amount" not in options.get("columns", {}):
+    if not table.names("amount"):
         _check_nothing_unpaid(table)
+    table.require_one_kind(_ENTRY_KIND)
     dates = table.dates("date")
     reported = _later_dates(table, "report_date", dates)
     limits = table.numbers("policy_limit", least=0, blanks=True) if "policy_limit" in table else None
@@ -153,8 +158,8 @@ def _check_nothing_unpaid(table: "Table") -> None:
     """What has been paid is not what open claims will cost, so it is not taken unasked where they show."""
     chosen = table.header[table.places["amount"]]
     if "paid" in plain(chosen) or "payment" in plain(chosen):
-        for at, name in enumerate(table.header):
-            if at not in table.places.values() and _UNPAID.search(name):
+        for name in table.unread().values():
+            if _UNPAID.search(name):
                 raise ModelError(
                     f"{table.place}: 'amount' could be column {chosen!r}, but {name!r} suggests that more is still to "
                     f"be paid. Name the column of whole claims, or confirm with columns={{'amount': {chosen!r}}}"
@@ -194,7 +199,8 @@ def _check_claims(table: "Table", listing: ClaimsListing, claims: Labels) -> Non
         if values is not None:
             codes = numbered(values)
             table.require(field, codes == codes[first][numbers], "be the same in every row of a claim", hint)
-    if listing.paid is None:
+    chosen = table.header[table.places["amount"]]
+    if listing.paid is None or (not table.names("amount") and (_UNPAID.search(chosen) or _RUNNING.search(chosen))):
         again = int(np.argmax(first[numbers] != np.arange(len(table))))
         warn(
             f"{table.place}: rows of one claim are added up, as rows {table.row(first[numbers[again]])} and "

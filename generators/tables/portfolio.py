@@ -10,7 +10,7 @@ from generators.lives.block import Lives
 from generators.lives.table import MortalityTable
 from generators.tables.as_if import years_from
 from generators.tables.grouping import firsts, numbered
-from generators.tables.reading.layout import Layout, Options, Source
+from generators.tables.reading.layout import Layout, Options, Source, plain, warn
 from timeline import ModelError
 from timeline.guards import refuse
 from timeline.report import Array
@@ -32,6 +32,7 @@ _PROFILE = Layout(
     required=(),
     keys=("limit", "band_top", "total_insured"),
     summed="policies",
+    scaled=("limit", "total_insured"),
 )
 _MORTALITY = Layout(
     "read_mortality_table",
@@ -39,6 +40,7 @@ _MORTALITY = Layout(
     required=("age",),
     keys=("age",),
     summed="",
+    scaled=("q",),
 )
 _LIVES = Layout(
     "read_lives",
@@ -55,6 +57,7 @@ _LIVES = Layout(
     required=("face_amount",),
     keys=("id", "age", "birth_date", "q", "face_amount"),
     summed="face_amount",
+    scaled=("face_amount", "q", "factor"),
 )
 
 
@@ -81,6 +84,7 @@ def read_limit_profile(source: Source, **options: Unpack[Options]) -> Discrete:
     proportion to its `share` of the claims, or failing that to its `policies`.
     """
     table = _PROFILE.read(source, options)
+    _check_not_totals(table)
     if options.get("columns", {}).get("share", "") is None and "policies" not in table:
         weights = np.ones(len(table))
     else:
@@ -102,6 +106,17 @@ def read_limit_profile(source: Source, **options: Unpack[Options]) -> Discrete:
         table.require(field, ~(limits > table.numbers("band_top", blanks=True)), "lie within its band", hint)
     values, places = np.unique(limits, return_inverse=True)
     return Discrete(values.tolist(), (np.bincount(places, weights) / weights.sum()).tolist())
+
+
+def _check_not_totals(table: "Table") -> None:
+    """Beside a count of policies, 'Sum insured' is as often the band's total, and only the band's top can tell."""
+    if "limit" in table and "policies" in table and "band_top" not in table and not table.names("limit"):
+        name = table.header[table.places["limit"]]
+        if plain(name).startswith(("suminsured", "si")):
+            raise ModelError(
+                f"{table.place}: column {name!r} could be each policy's limit or the total of its row. Choose with "
+                f"columns={{'limit': {name!r}}} or columns={{'total_insured': {name!r}}}"
+            )
 
 
 def read_mortality_table(source: Source, **options: Unpack[Options]) -> MortalityTable:
@@ -153,10 +168,20 @@ def read_lives(
         block.require("id", firsts(numbers)[numbers] == np.arange(len(block)), "come only once")
         terms["ids"] = ids.tolist()
     if "expiry" in block:
-        terms["expiries"] = block.dates("expiry", blanks=True).tolist()
+        terms["expiries"] = _expiries(block)
     if "factor" in block:
         terms["factor"] = block.numbers("factor", percentages=True).tolist()
     return Lives(name, amounts.tolist(), **terms)
+
+
+def _expiries(block: "Table") -> list[datetime | None]:
+    dates = block.dates("expiry", blanks=True)
+    if len(past := np.flatnonzero(dates < np.datetime64("2000-01-01"))):
+        warn(
+            f"{block.place}: cover ends before 2000 in {len(past):,} of its rows, as in row {block.row(past[0])}, read "
+            f"as {dates[past[0]].item():%Y-%m-%d}. If a year of two digits stands for a later one, write it in full"
+        )
+    return list(dates.tolist())
 
 
 def _ages(block: "Table", table: MortalityTable, on: Moment | None) -> Array:

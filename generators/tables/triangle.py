@@ -1,12 +1,13 @@
 """Development triangles, laid out long or wide."""
 
+import re
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from attrs import frozen
 
 from generators.tables.grouping import Labels, firsts, numbered
-from generators.tables.reading.layout import Layout, Options, Source, age_columns, warn
+from generators.tables.reading.layout import Layout, Options, Source, age_columns, plain, warn
 from timeline import ModelError
 from timeline.guards import refuse
 from timeline.report import Array
@@ -31,6 +32,7 @@ _LAYOUT = Layout(
     required=("origin",),
     keys=("origin",),
     summed="",  # a cumulative amount can well be the sum of those above it
+    scaled=("amount",),
     corner="origin",
 )
 
@@ -74,8 +76,12 @@ def read_triangle(source: Source, *, cumulative: bool = True, **options: Unpack[
         refuse("read_triangle", "cumulative", "be True or False", cumulative)
     table = _LAYOUT.read(source, options)
     origins = table.labels("origin")
+    _check_origins(table, origins)
     columns = age_columns(table.header)
     if "development" in table.places and "amount" in table.places:
+        name = table.header[table.places["amount"]]
+        if plain(name).startswith("increm" if cumulative else "cum"):
+            refuse(table.place, "cumulative", f"be {not cumulative} for the column {name!r}", cumulative)
         ages, amounts = table.wholes("development", 0), table.numbers("amount", blanks=True)
         rows, key = np.arange(len(table)), numbered(origins, ages)
     elif len(set(columns.values())) == len(columns) > 1:
@@ -97,12 +103,22 @@ def read_triangle(source: Source, *, cumulative: bool = True, **options: Unpack[
     return _laid_out(table, origins, rows, ages, amounts, cumulative)
 
 
+def _check_origins(table: "Table", origins: Labels) -> None:
+    """Rows of factors or averages below a triangle would be developed with it."""
+    if origins.dtype == object:
+        for look in (r"\d{4}|^\d+$", r"\d"):
+            if (periods := np.array([bool(re.search(look, origin)) for origin in origins])).any():
+                others = [table.row(at) for at in np.flatnonzero(~periods)[:20]]
+                hint = f". If it is not one, give skip_rows={others}"
+                return table.require("origin", periods, "name a period, as other rows do", hint)
+
+
 def _laid_out(
     table: "Table", origins: Labels, rows: Labels, ages: Labels, amounts: Array, cumulative: bool
 ) -> LossTriangle:
     names, down = np.unique(origins, return_inverse=True) if origins.dtype != object else _as_listed(origins)
     if ages.min() >= 1000:
-        if origins.dtype == object:
+        if origins.dtype == object or origins.max() < 1000:
             table.refuse("origin", 0, "be a year, as development is by calendar year")
         ages = ages - origins[rows] + 1
         for at in rows[(ages < 1) & (np.abs(amounts) > 0)]:
@@ -115,9 +131,13 @@ def _laid_out(
         refuse(table.place, "a triangle", f"have at most {MOST_CELLS:,} cells", len(names) * len(steps))
     values = np.full((len(names), len(steps)), np.nan)
     values[down[rows], np.searchsorted(steps, ages)] = amounts
+    # With no empty cell, nothing is still to come, though the first or the last origin ends in a zero.
+    padded = len(names) > 1 and not np.isnan(values).any() and not values[[0, -1], -1].all()
     if not cumulative:
+        if padded:
+            warn(f"{table.place}: its zeros are read as no movement. If they stand for the future, leave them empty")
         values = _accumulated(values)
-    elif ((values[:, 1:] == 0) & (values[:, :-1] > 0)).sum() > 1 or (
+    elif ((values[:, 1:] == 0) & (values[:, :-1] > 0)).sum() > (0 if padded else 1) or (
         (np.diff(values) < 0).sum() > (np.diff(values) >= 0).sum()
     ):
         warn(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from attrs import field, frozen
 
-from generators.tables.event_set import USUAL, EventSet, check_flags, choose_sample_type, event_set, row_tags
+from generators.tables.event_set import SCALED, USUAL, EventSet, check_flags, choose_alternative, event_set, row_tags
 from generators.tables.grouping import Labels, Wholes, firsts, numbered
 from generators.tables.reading.layout import MOST_ROWS, Layout, Options, Source, TagColumns, plain, warn
 from generators.tables.running import Strikes, TableYears
@@ -29,8 +29,8 @@ _LAYOUT = Layout(
         "weight": "periodweight yearweight weight",
         "time": "timeofyear yearfraction > time",
         "date": "eventdate lossdate date",
-        "month": "month",
-        "day": "day dayofyear eventday",
+        "month": "month eventmonth occmonth",
+        "day": "day dayofyear eventday occday",
         "hour": "hour",
         "minute": "minute",
     }
@@ -38,6 +38,7 @@ _LAYOUT = Layout(
     required=("year", "loss"),
     keys=("year",),
     summed="loss",
+    scaled=SCALED,
 )
 _count = WholeRule(f"be a whole number from 1 to {MOST_ROWS:,}", lambda x: 1 <= x <= MOST_ROWS)
 _MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -178,7 +179,7 @@ def read_year_loss_table(
     hint = f" (years={periods}, first_year={first_year})"
     period = table.wholes("year", first_year, first_year + periods - 1, hint) - first_year
     chances = _weights(table, period, periods) if weights is None else _given_weights(weights, periods, first_year)
-    choose_sample_type(table, analytical)
+    choose_alternative(table, analytical)
     sample, samples = _samples(table, samples, analytical)
     _count.check(reader, "years times samples", periods * samples)
     year = (sample - 1) * periods + (period if len(period) == len(table) else table.wholes("year") - first_year)
@@ -187,6 +188,8 @@ def read_year_loss_table(
     row_kinds = row_tags(table)
 
     rows = np.flatnonzero(table.numbers("loss"))  # a row of zero only marks an empty year
+    if ids is not None:
+        _check_repeats(table, rows, year, ids, times, row_kinds[1])
     leader = rows
     if ids is not None and len(row_kinds[0]) > 1 and len(rows):
         leader = rows[_leaders(numbered(year[rows], ids[rows], times[rows]), row_kinds[1][rows])]
@@ -200,6 +203,24 @@ def read_year_loss_table(
         times = (np.arange(len(year)) - opens[year] + 0.5) / counts[year]
     events = event_set(table, ids, rows, first, row_kinds, secondary_uncertainty)
     return YearLossTable(events, times, opens, periods, samples, chances, days or 0, first_year)
+
+
+def _check_repeats(table: "Table", rows: Wholes, *keys: Labels) -> None:
+    """An event may strike twice in a year. But if another column parts its rows, they may be one loss by line."""
+    read = {at for each, at in table.places.items() if not each.startswith("where ")}
+    others = [at for at, name in enumerate(table.header) if name and at not in read]
+    if not others or not len(rows):
+        return
+    events = numbered(*(key[rows] for key in keys))
+    earlier = rows[firsts(events)[events]]
+    for at in np.flatnonzero(earlier != rows)[:1]:
+        pair = earlier[at], rows[at]
+        if parting := [table.header[each] for each in others if table.cell(each, pair[0]) != table.cell(each, pair[1])]:
+            warn(
+                f"{table.place}: rows {table.row(pair[0])} and {table.row(pair[1])} have the same year and event, and "
+                f"are read as two occurrences. They differ in {parting}: if they are parts of one, name that column "
+                "with tags=; if they are alternatives, choose with where="
+            )
 
 
 def _sorted(year: Wholes, times: Array, leader: Wholes) -> Wholes:

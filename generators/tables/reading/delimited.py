@@ -29,6 +29,7 @@ _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byt
 _STRAYS = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)}
 _HEAD = 1 << 18  # bytes
 _MOST_RAGGED = 10_000
+_SPLIT = re.compile(r"(?:^|\t)([^\w\t]*\d{1,3})\t(\d{3}(?:\.\d+)?\)?)\t")
 
 
 def _to_utf8(data: bytes, encoding: str | None, place: str) -> tuple[bytes, bool]:
@@ -97,6 +98,9 @@ def read_delimited(data: bytes, place: str, layout: Layout, options: Options) ->
     grid = Grid(place, head[at], columns[: len(head[at])], np.arange(count) + at + 2, delimiter == ",", guessed)
     if quoted:
         _check_quotes(grid, columns, data[ends[-1] :], delimiter)
+    usual = min((len(row) for row in head[at + 1 :] if any(row) and len(row) >= len(head[at])), default=len(head[at]))
+    if delimiter == "," and len(columns) > usual:
+        _check_split_numbers(data[ends[-1] :], usual, place, at + 2)
     for extra in columns[len(head[at]) :]:
         if not (empty := blank(extra)).all():
             raise ModelError(
@@ -147,6 +151,16 @@ def _checked(body: bytes, delimiter: str, place: str, first_row: int, strict: bo
             count += 1
     except csv.Error as error:
         raise ModelError(f"{place}, row {first_row + count}: a quote is not closed as it should be ({error})") from None
+
+
+def _check_split_numbers(body: bytes, usual: int, place: str, first_row: int) -> None:
+    """1,250 without quotes would be read as 1 if the cell that it pushes off the end of its row is empty."""
+    for number, row in enumerate(_checked(body, ",", place, first_row, strict=False), first_row):
+        if len(row) > usual and not row[-1].strip() and (split := _SPLIT.search("\t".join(row))):
+            raise ModelError(
+                f"{place}, row {number}: it has more cells than other rows. If {split[1]},{split[2]} is one number, "
+                "it must be in quotes"
+            )
 
 
 def _check_quotes(grid: Grid, columns: list[Cells], body: bytes, delimiter: str) -> None:

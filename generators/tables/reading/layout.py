@@ -32,6 +32,12 @@ _AGE = re.compile(
     r"(?i)(?:dev(?:elopment)?|lag|age|dy|x|d)?[\s_.]*(?:year|period)?\s*(\d{1,6})(?:\.0)?\s*(?:m|mo|months?)?"
 )
 _UNITS = re.compile(rf"\(.*?\)|\[.*?\]|[\s_](in\s)?({CURRENCY_CODES})\s*$", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"(?i)(?<![\d,.])(?<!\d[ '])000|\b(thousands?|[mb]illions?|mio|tsd)\b|"
+    rf"(\b|{CURRENCY_CODES})(k|m|mm|mn|bn)\b|\b[kmt]({CURRENCY_CODES})\b"
+)
+_FRACTION = re.compile(r"(?i)[%‰]|\bper\s*(cent|mille|thousand|1[,. ]?000)")
+_RATIOS = ("rate", "q", "factor")
 
 
 class Options(TypedDict, total=False):
@@ -62,6 +68,11 @@ def age_columns(header: Sequence[str]) -> dict[int, int]:
     return {at: int(age[1]) for at, name in enumerate(header) if (age := _AGE.fullmatch(name))}
 
 
+def has_unit(field: str, header: str) -> bool:
+    """Whether a header says that its numbers are not ones. Money 'at 100%' and a rate for '(M)' are."""
+    return bool((_FRACTION if field in _RATIOS else _MULTIPLE).search(header))
+
+
 def warn(message: str) -> None:
     """A warning that points at the user's own line."""
     level, frame = 1, sys._getframe()
@@ -82,6 +93,7 @@ class Layout:
     usual: each field's usual names, parted by spaces. Those after a `>` count only if none before is there.
     keys: the first of these that is present is filled in on every true row, and not on a totals row.
     summed: the field that a totals row adds up.
+    scaled: the fields that would be wrong if their header's unit, such as thousands or per cent, went unnoticed.
     corner: the field that a first column holds, whatever its name, if the next are a triangle's ages.
     """
 
@@ -90,6 +102,7 @@ class Layout:
     required: tuple[str, ...]
     keys: tuple[str, ...]
     summed: str
+    scaled: tuple[str, ...]
     corner: str | None = None
     named: Mapping[str, str | None] = field(factory=dict)
 

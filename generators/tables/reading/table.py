@@ -1,6 +1,7 @@
 """A table whose columns are known by field, and whose errors name the file, the row and the column."""
 
 import math
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -27,7 +28,7 @@ from generators.tables.reading.cells import (
     shown,
 )
 from generators.tables.reading.dates import Dates, parse_dates
-from generators.tables.reading.layout import MOST_ROWS, Layout, Options, Source, check_size, warn
+from generators.tables.reading.layout import MOST_ROWS, Layout, Options, Source, check_size, has_unit, plain, warn
 from generators.tables.reading.numbers import parse_numbers
 from generators.tables.reading.sources import open_grid
 from timeline import ModelError
@@ -47,6 +48,14 @@ def read_table(source: Source, layout: Layout, options: Options) -> "Table":
             labels = table.labels(field, blanks=True)
             hint = f". Choose one with where=, or give columns={{{field!r}: None}} if the amounts can be added up"
             table.require(field, labels == labels[0], "be the same in every row", hint)
+    for field in layout.scaled:
+        if field in table.places and not table.names(field):
+            name = table.header[table.places[field]]
+            if has_unit(field, name) and field in table and "%" not in table.cell(table.places[field], 0):
+                warn(
+                    f"{table.place}: column {name!r} is taken as written, not scaled by its unit. If that is right, "
+                    f"confirm with columns={{{field!r}: {name!r}}}"
+                )
     return table
 
 
@@ -87,6 +96,28 @@ class Table:
 
     def row(self, at: int) -> int:
         return int(self._grid.rows[self._kept[at]])
+
+    def cell(self, column: int, at: int) -> str:
+        return shown(self._grid.columns[column][int(self._kept[at])].as_py())
+
+    def names(self, field: str) -> bool:
+        """Whether the user has said which column holds the field, or that none does."""
+        return field in self._options.get("columns", {})
+
+    def unread(self) -> dict[int, str]:
+        """The columns that are no field and that no option names, by their places."""
+        return {at: name for at, name in enumerate(self.header) if at not in self.places.values()}
+
+    def require_one_kind(self, names: re.Pattern[str]) -> None:
+        """A column with one of these plain names parts rows that must not be added up unasked."""
+        for at, name in self.unread().items():
+            if names.fullmatch(plain(name)):
+                cells = pc.unique(self._grid.columns[at].take(self._kept)).to_pylist()
+                if len(kinds := list(dict.fromkeys(map(shown, cells)))) > 1:
+                    raise ModelError(
+                        f"{self.place}: column {name!r} has rows of several kinds, {kinds[:8]}, whose amounts may not "
+                        f"add up as they stand. Choose one, or list those that do, with where={{{name!r}: ...}}"
+                    )
 
     def refuse(self, field: str, at: int, rule: str, hint: str = "") -> NoReturn:
         cell = shown(self._cells(field)[int(at)].as_py())

@@ -135,3 +135,20 @@ def test_paid_is_not_taken_for_the_whole_claim_where_more_is_to_come(unpaid):
         read_claims(claims)
     assert read_claims(claims, columns={"amount": "Total paid"}).amounts.tolist() == [10]
     assert read_claims(claims.drop(columns=unpaid)).amounts.tolist() == [10]
+
+
+def test_a_ledger_is_not_added_up_across_kinds_of_entry():
+    ledger = pd.DataFrame(
+        {"Loss date": "2021-01-01", "Transaction type": ["Reserve", "Payment", "Recovery"], "Amount": [1000, 900, -200]}
+    )
+    with pytest.raises(ModelError, match=r"'Transaction type' has rows of several kinds.*where="):
+        read_claims(ledger)
+    assert read_claims(ledger, where={"Transaction type": ["Payment", "Recovery"]}).amounts.sum() == 700
+
+
+@pytest.mark.parametrize("name", ["Incurred", "Total paid"])
+def test_dated_rows_that_may_be_running_totals_are_warned_of(name):
+    valuations = PAYMENTS.rename(columns={"Paid": name})
+    with pytest.warns(ModelWarning, match="rows of one claim are added up"):
+        read_claims(valuations)
+    assert read_claims(valuations, columns={"amount": name}).by_claim().amounts.tolist() == [120, 200]

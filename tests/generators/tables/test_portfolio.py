@@ -76,3 +76,23 @@ def test_a_block_of_lives_by_rate_age_or_birth():
 def test_bad_tables_are_refused(read, table, said):
     with pytest.raises(ModelError, match=said):
         read(table)
+
+
+def test_a_sum_insured_beside_a_count_could_be_the_total_of_its_band():
+    profile = frame("Band,Risks,Sum insured", ("small", 3, 15e5), ("large", 1, 1e6))
+    with pytest.raises(ModelError, match="each policy's limit or the total of its row"):
+        read_limit_profile(profile)
+    assert read_limit_profile(profile, columns={"total_insured": "Sum insured"}).values == (5e5, 1e6)
+    assert read_limit_profile(profile, columns={"limit": "Sum insured"}).values == (1e6, 15e5)
+
+
+@pytest.mark.parametrize("header", ["qx (per 1000),Face,Factor", "qx,Face,Factor (%)"])
+def test_a_ratio_headed_per_cent_or_per_mille_is_warned_of(header):
+    with pytest.warns(ModelWarning, match="taken as written"):
+        read_lives(frame(header, (0.6, 1000, 150)))
+    assert read_lives(frame("qx (M),Face,Factor (%)", (0.6, 1000, "150%"))).factor == (1.5,)
+
+
+def test_an_expiry_whose_short_year_falls_in_the_last_century_is_warned_of():
+    with pytest.warns(ModelWarning, match="row 2, read as 1955-01-15"):
+        read_lives(frame("q,Face,Expiry", (0.01, 5, "3/20/40"), (0.01, 5, "1/15/55"), (0.01, 5, None)))

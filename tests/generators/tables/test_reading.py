@@ -93,6 +93,19 @@ def test_rows_that_are_not_data_are_left_out_and_named(read, content, said):
         assert_clean(read(content))
 
 
+@pytest.mark.parametrize("unit", ["($000)", "(£'000s)", "[EUR m]", "(in millions)", "(TEUR)", "(USDk)"])
+def test_a_unit_in_a_header_is_not_passed_over_in_silence(read, unit):
+    content = CLEAN.replace("Loss", f"Loss {unit}")
+    with pytest.warns(ModelWarning, match="taken as written, not scaled"):
+        assert_clean(read(content))
+    assert_clean(read(content, columns={"amount": f"Loss {unit}"}))
+
+
+@pytest.mark.parametrize("remark", ["(100%)", "(over 250 000)", "(xs 1m)", "(DKK)"])
+def test_other_remarks_in_a_header_are_not_units(read, remark):
+    assert_clean(read(CLEAN.replace("Loss", f"Loss {remark}")))
+
+
 def test_a_total_loss_is_a_claim_and_a_possible_total_is_pointed_out(read):
     assert_clean(read(CLEAN.replace("Loss", "Loss,Damage").replace("25\n", "25,Total\n")))
     content = text(["2020-01-03"] * 6, [1, 2, 4, 8, 16, 31])
@@ -158,6 +171,8 @@ def test_a_bad_date_is_reported_likewise(read, cell):
         ("When,Loss\n2020-01-03,5", r"no column for 'date' among 'When', 'Loss'.*columns=\{'date'"),
         ("Date,Paid,Incurred\n2020-01-03,5,6", "'amount' could be column 'Paid' or 'Incurred'"),
         (CLEAN.replace("1234", "1,234"), "row 2: it has more cells than the 2 of the header"),
+        ("Date,Loss,Note\n2020-01-03,7,\n2020-01-04,1,250.00,\n2020-01-05,8,x", "row 3.*If 1,250.00 is one number"),
+        ("Date,Loss,Note\n2020-01-03,-1,250,\n2020-01-04,2,500,\n2020-01-05,8,", "row 2.*If -1,250 is one number"),
         (text(amounts=["1.5", "2,5"]), "row 3.*have '.' for its decimal mark"),
         (text(amounts=["$5", "€5"]), "row 3.*one currency"),
         (text(["13/01/2020", "01/13/2020", "14/01/2020"]), "row 3.*have its day first"),

@@ -56,3 +56,23 @@ def test_doubtful_triangles_are_refused_or_warned_of(read):
     for content in ("Origin,1,2,3\n2021,100,50,5\n2022,200,60,", "Origin,1,2,3\n2021,1,2,3\n2022,1,2,0\n2023,1,0,0"):
         with pytest.warns(ModelWarning, match="cumulative=False"):
             read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("AY,12,24\n2021,100,150\n2022,200,\n\nLDF,1.5,\n3-year mean,150,150", r"row 5.*skip_rows=\[5, 6\]"),
+        ("AY,12,24\nAY1,100,150\nAY2,200,\nAverage,150,150", r"row 4.*name a period"),
+        ("AY,Lag,Incremental\n2021,1,10\n2021,2,50\n2022,1,11", "cumulative must be False for the column"),
+        ("Age,2021,2022\n12,100,200\n24,150,", "row 2.*be a year"),
+    ],
+)
+def test_what_is_not_a_cumulative_triangle_is_not_developed_as_one(read, content, said):
+    with pytest.raises(ModelError, match=said):
+        read(content)
+
+
+@pytest.mark.parametrize("cumulative", [True, False])
+def test_zeros_in_place_of_the_future_are_warned_of(read, cumulative):
+    with pytest.warns(ModelWarning, match="stand for the future"):
+        read("AY,12,24\n2021,100,150\n2022,200,0", cumulative=cumulative)

@@ -137,3 +137,35 @@ def test_weights_that_belie_the_number_of_years_are_warned_of():
     assert read_year_loss_table(FOUR_YEARS.assign(Weight=0.000333), years=3000).weights is None
     with pytest.warns(ModelWarning, match="not those of 4 years"):
         read_year_loss_table(FOUR_YEARS.assign(Weight=0.001), years=4)
+
+
+def test_oasis_older_period_table_counts_each_event_once_on_its_date():
+    header = "type,summary_id,period_no,event_id,mean,standard_deviation,exposure_value,occ_year,occ_month,occ_day"
+    rows = pd.DataFrame([(1, 1, 1, 7, 100, 0, 900, 1, 2, 3), (2, 1, 1, 7, 104, 20, 900, 1, 2, 3)])
+    rows.columns = header.split(",")
+    table = read_year_loss_table(rows, years=4)
+    assert (table.mean, table.times.tolist()) == (26, [33 / 365])
+    assert read_year_loss_table(rows, years=4, analytical=True).mean == 25
+    assert read_year_loss_table(FOUR_YEARS.assign(Type=["wind", "quake", "wind"]), years=4).mean == 15
+
+
+def test_an_event_day_beside_an_event_month_is_a_day_of_that_month():
+    table = read_year_loss_table(FOUR_YEARS.assign(EventMonth=2, EventDay=3), years=4)
+    assert table.times.tolist() == [33 / 365] * 3
+
+
+@pytest.mark.parametrize(("name", "kinds"), [("Quantile", [0.5, 0.5, 0.9]), ("CatalogTypeCode", ["STC", "STC", "RDS"])])
+def test_rows_that_are_alternatives_must_be_chosen_between(name, kinds):
+    rows = FOUR_YEARS.assign(**{name: kinds})
+    with pytest.raises(ModelError, match=f"'{name}' has rows of several kinds"):
+        read_year_loss_table(rows, years=4)
+    assert read_year_loss_table(rows, years=4, where={name: kinds[0]}).mean == 10
+
+
+def test_an_event_split_by_line_is_not_silently_two_occurrences():
+    twice = FOUR_YEARS.assign(Event=[5, 6, 6])
+    by_line = twice.assign(LOB=["home", "home", "motor"])
+    with pytest.warns(ModelWarning, match=r"rows 2 and 3 .* two occurrences. They differ in \['LOB'\]"):
+        read_year_loss_table(by_line, years=4)
+    assert len(read_year_loss_table(by_line, years=4, tags="LOB").events) == 2
+    assert len(read_year_loss_table(twice.assign(LOB="home"), years=4).events) == 3
