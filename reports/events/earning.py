@@ -1,20 +1,29 @@
 """When premium counts on the incurred basis, which is not always when it is posted.
 
-Contracts are read by name, as reports may not import them. What a user's own contract posts counts at once.
+What a user's own contract posts counts at once.
 """
 
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from timeline import Event, Model, Select, codes
 from timeline.kernel.event import Kind
 from timeline.kernel.tally import Tally
+from timeline.terms.contract_facts import ContractFacts, ContractYear, facts_of
 
-YEAR_FROM = "for_year_from"  # in the details of a contract's adjustments
-NEARLY_A_YEAR = 0.995
+# In the details of a contract's events: the first two of an adjustment, the last of a cession by loss ratio.
+YEAR_FROM, DUE, RATIO_BASE = "for_year_from", "due_for_year", "premium_for_loss_ratios"
 _ON_PREMIUM = (codes.CEDED_PREMIUM, codes.CEDING_COMMISSION)
+_INCURRED = (codes.INCURRED_LOSS, codes.INCURRED_EXPENSE)
+
+# An instant, a year over which it is earned, or None for never.
+Timing: TypeAlias = float | ContractYear | None
+
+
+def just_before(time: float) -> float:
+    return math.nextafter(time, 0.0)
 
 
 class Earning:
@@ -25,87 +34,129 @@ class Earning:
 
     def __init__(self, model: Model, contracts: Iterable[str]) -> None:
         self._model = model
-        built_in: dict[str, Any] = {each.name: each for each in model.components if hasattr(each, "fixed_costs")}
-        self._years = {name: terms.years(model) for name, terms in built_in.items()}
-        self._closing = {
-            (name, end): opens for name, years in self._years.items() for opens, *ends in years for end in ends
-        }
-        self._counted = {name: built_in[name] for name in contracts if name in built_in}
-        self._has_ratios = any(map(_awaits_premium, built_in.values()))
+        self._facts = {each.name: facts for each in model.components if (facts := facts_of(model, each.name))}
+        self._counted = {name: self._facts[name] for name in contracts if name in self._facts}
+        self._unfinished = {name for name, facts in self._facts.items() if self._adjusts_unearned(facts)}
+        self._ratios_apply = {name: self._when_ratios_apply(name) for name in self._facts}
 
-    def fixed_costs(self) -> list[tuple[float, float, float]]:
-        """The deposits less their commission, each after the start and end of the cover that it buys."""
-        return [cost for terms in self._counted.values() for cost in terms.fixed_costs(self._model)]
+    def fixed_costs(self) -> list[tuple[ContractYear, float]]:
+        """The deposits less their commission, each after the year that it buys."""
+        return [cost for facts in self._counted.values() for cost in facts.fixed_costs]
+
+    def is_deposit(self, kind: Kind) -> bool:
+        """Whether every such event is an instalment or its commission, so that its time alone gives its year."""
+        facts = self._counted.get(kind.source)
+        return facts is not None and kind.code in _ON_PREMIUM and not facts.adjusts and facts.follows is None
 
     def may_move(self, kind: Kind) -> bool:
         """Whether any such event can count at another time than its own. The rest need not be looked at."""
         if kind.source not in self._counted:
             return False
-        if kind.code == codes.REINSTATEMENT_PREMIUM:
-            return bool(self._counted[kind.source].clauses)
-        return kind.code in _ON_PREMIUM or self._has_ratios
+        if kind.code == codes.REINSTATEMENT_PREMIUM and self._counted[kind.source].adjusts:
+            return True
+        return kind.code in _ON_PREMIUM or bool(self._ratios_apply[kind.source])
 
-    def span(self, event: Event) -> tuple[float, float] | None:
-        """The times over which a contract's event counts: equal if at one instant, and None if never."""
+    def year_bought(self, contract: str, time: float) -> ContractYear:
+        """By an instalment paid at this time."""
+        return next(year for year in self._facts[contract].years if time < year.ends)
+
+    def timing(self, event: Event) -> Timing:
+        """When an event that `may_move` counts."""
         time, head = event.time, event
-        just_before = (math.nextafter(time, 0.0),) * 2
-        while (cause := head.cause) is not None and cause.time == time:
-            if YEAR_FROM in head.details and head.details[YEAR_FROM] == self._closing.get((head.source, time)):
-                return just_before
-            if cause.source not in self._years:
-                is_unearned = cause.code == codes.EARNED_PREMIUM and time >= self._model.horizon
-                return None if is_unearned else (time, time)
+        if event.claim is not None and self._applies_a_ratio(event):
+            return just_before(time)
+        follows = event.claim is None  # it is the premium of `head`, a part of that, or commission on either
+        while True:
+            if DUE in head.details:
+                year = self.year_bought(head.source, head.details[YEAR_FROM])
+                if follows and head.source in self._unfinished and year.ends > self._model.horizon:
+                    return None
+                if time == year.settles:
+                    return just_before(time)
+                follows = False
+            cause = head.cause
+            if cause is None:
+                return self.year_bought(head.source, time) if follows and head.code == codes.CEDED_PREMIUM else time
+            if cause.time != time:
+                return time
+            if cause.source not in self._facts:
+                return None if follows and cause.code == codes.EARNED_PREMIUM and time >= self._model.horizon else time
             head = cause
-        if head.code == codes.CEDED_PREMIUM and cause is None and YEAR_FROM not in head.details:
-            return next((opens, ends) for opens, _, ends in self._years[head.source] if time < ends)
-        return just_before if (head.source, time) in self._closing else (time, time)
+
+    def _applies_a_ratio(self, cession: Event) -> bool:
+        """Whether it comes of a loss ratio, the contract's own or an inuring one's, as a year settles.
+
+        Its cause is then the latest event of some claim, which may be a payment at that very instant.
+        """
+        time, facts = cession.time, self._facts[cession.source]
+        if time not in self._ratios_apply[cession.source]:
+            return False
+        own_year = facts.years[cession.details.get("contract_year", 1) - 1]
+        if facts.awaits_premium and RATIO_BASE in cession.details and time == own_year.settles:
+            return True
+        cause = cession.cause
+        while cause is not None and cause.time == time and cause.source in self._facts:
+            cause = cause.cause
+        return cause is None or cause.time != time or not (cause.code in _INCURRED or cause.kind.also in _INCURRED)
+
+    def _when_ratios_apply(self, name: str) -> set[float]:
+        facts = self._facts[name]
+        own = {year.settles for year in facts.years if facts.awaits_premium}
+        return own.union(*(self._when_ratios_apply(other) for other in facts.inuring if other in self._facts))
+
+    def _adjusts_unearned(self, facts: ContractFacts) -> bool:
+        """Whether its last account sets premium that is not all earned by the horizon against the losses before it."""
+        if not facts.adjusts or facts.years[-1].ends <= self._model.horizon:
+            return False
+        return facts.follows is None or (codes.EARNED_PREMIUM in facts.follows.codes and self._term(facts.follows) > 0)
+
+    def _term(self, premiums: Select) -> float:
+        """The longest time over which any of these is earned. That of a user's own component is not known."""
+        sources: list[Any] = [self._model[entry.source] for entry in self._model.catalogue.matching(premiums)]
+        return max((each.term if _is_built_in(each, "Premiums") else math.inf for each in sources), default=0.0)
 
     def caveats(self, timed: bool, past_horizon: bool) -> Iterator[str]:
         """`timed`: it matters when each amount counts. `past_horizon`: the report goes on beyond it."""
-        model, components = self._model, self._model.components
-        earners = {entry.source for entry in model.catalogue.matching(Select(codes.EARNED_PREMIUM))}
-        runs_on = any(getattr(model[name], "term", True) for name in earners)  # a user's own may
-        if past_horizon and (runs_on or any(ends > model.horizon for _, ends, _ in self.fixed_costs())):
+        horizon = self._model.horizon
+        runs_on = self._term(Select(codes.EARNED_PREMIUM)) > 0
+        if past_horizon and (runs_on or any(year.ends > horizon for year, _ in self.fixed_costs())):
             yield "Premium that is unearned at the horizon is left out, as no loss occurs against it."
-        if timed and any(_has_clause(each, "ReportLag") for each in components):
+        if timed and any(map(_has_report_lag, self._model.components)):
             yield "Losses count when they are reported: nothing is held for claims not yet reported."
-        for wording, applies in (
-            ("The horizon cuts short the last year of {}, which bears a whole year's premium.", self._is_cut_short),
-            ("Reinstatement premium on {} counts when paid, and is not accrued with the recovery.", self._pays_late),
-            ("The premium of {} counts within the contract year, sooner than the risks attaching earn it.", _attaches),
-        )[: None if timed else 1]:
-            if names := [repr(name) for name, terms in self._counted.items() if applies(terms)]:
-                yield wording.format(", ".join(names))
+        named: dict[str, list[str]] = {}
+        for name, facts in self._counted.items():
+            for wording in self._caveats_on(name, facts, timed):
+                named.setdefault(wording, []).append(repr(name))
+        yield from (wording.format(", ".join(names)) for wording, names in named.items())
 
-    def _is_cut_short(self, terms: Any) -> bool:
-        opens, closes, ends = self._years[terms.name][-1]
-        is_short = terms.expiry is None and ends == closes and closes - opens < NEARLY_A_YEAR
-        return is_short and bool(terms.deposit(self._model))
-
-    def _pays_late(self, terms: Any) -> bool:
-        heard = self._model.catalogue.heard_by(terms.name)
-        is_late = _has_clause(terms, "RecoveryDelay") or any(each.output.code == codes.INCURRED_LOSS for each in heard)
-        return is_late and bool(terms.premium) and any(terms.limits().reinstatements)
+    def _caveats_on(self, name: str, facts: ContractFacts, timed: bool) -> Iterator[str]:
+        if facts.is_cut_short:
+            yield "The horizon cuts short the last year of {}, which bears a whole year's premium."
+        if name in self._unfinished:
+            yield "The year of {} that is under way at the horizon keeps its provisional premium and commission."
+        if timed and facts.reinstates_late:
+            yield "Reinstatement premium on {} counts when paid, and is not accrued with the recovery."
+        on_written = facts.follows is not None and codes.WRITTEN_PREMIUM in facts.follows.codes
+        term = self._term(facts.follows) if facts.follows is not None and on_written else 0.0
+        if term and (timed or facts.years[-1].ends + term > self._model.horizon):
+            yield "The premium of {} counts in full as it is written, sooner than the policies earn it."
+        elif timed and facts.on_risks_attaching:
+            yield "The premium of {} counts within the contract year, sooner than the risks attaching earn it."
 
 
 def settled_at_close(model: Model) -> list[str]:
     """The contracts with a loss ratio that cannot be applied until each year closes."""
-    return [each.name for each in model.components if hasattr(each, "fixed_costs") and _awaits_premium(each)]
+    return [each.name for each in model.components if (facts := facts_of(model, each.name)) and facts.awaits_premium]
 
 
-def _awaits_premium(terms: Any) -> bool:
-    is_known = terms.stated_premium or (terms.is_proportional and terms.premium)
-    return bool(terms.limits().has_ratios and (not is_known or _has_clause(terms, "Cancellation")))
+def _is_built_in(term: object, name: str) -> bool:
+    """Reports may not import the generators, and a user's own class may have the same name."""
+    return any(each.__name__ == name and each.__module__.startswith("generators.") for each in type(term).__mro__)
 
 
-def _attaches(terms: Any) -> bool:
-    on_written = getattr(terms.subject_premium, "codes", None) == (codes.WRITTEN_PREMIUM,)
-    return _has_clause(terms, "RisksAttaching") or (terms.is_proportional and on_written)
-
-
-def _has_clause(component: object, name: str) -> bool:
+def _has_report_lag(component: object) -> bool:
     clauses = getattr(component, "clauses", ())
-    return isinstance(clauses, list | tuple) and any(type(clause).__name__ == name for clause in clauses)
+    return isinstance(clauses, list | tuple) and any(_is_built_in(clause, "ReportLag") for clause in clauses)
 
 
 class Accrual(Tally):
@@ -116,8 +167,8 @@ class Accrual(Tally):
         self._earning = earning
 
     def observe(self, event: Event) -> None:
-        if (span := self._earning.span(event)) is not None:
-            self.count(event, *span)
+        if (timing := self._earning.timing(event)) is not None:
+            self.count(event, timing)
 
     @abstractmethod
-    def count(self, event: Event, opens: float, closes: float) -> None: ...
+    def count(self, event: Event, timing: float | ContractYear) -> None: ...

@@ -1,7 +1,7 @@
 """What each contract pays and is paid: the raw material of a pricing sheet."""
 
 from collections.abc import Hashable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from attrs import frozen
 
@@ -12,6 +12,7 @@ from timeline.kernel.event import Kind
 from timeline.kernel.tally import Tally
 from timeline.report import Cells, Measure
 from timeline.terms.calendar import Grid
+from timeline.terms.contract_facts import facts_of
 from timeline.terms.selection import Names, selection_for
 from timeline.terms.window import ALWAYS
 
@@ -20,11 +21,13 @@ FOR_THE_TERM = (codes.CEDED_PREMIUM, codes.REINSTATEMENT_PREMIUM, codes.REINSTAT
 
 
 def contract_years(model: Model, name: str) -> tuple[Grid, float]:
-    """A contract's anniversaries, and the time at which its expiry, its cancellation or the horizon ends its cover."""
-    terms: Any = model[name]
-    expiry = terms.years(model)[-1][2] if hasattr(terms, "fixed_costs") else getattr(terms, "expiry", None)
-    end = model.horizon if expiry is None else min(model.calendar.time(expiry), model.horizon)
-    return model.calendar.every("year", getattr(terms, "inception", 0.0)), end
+    """A contract's anniversaries, and the time at which its expiry, its cancellation or the horizon ends its cover.
+
+    A user's own contract has the model's years.
+    """
+    if (facts := facts_of(model, name)) is None:
+        return model.calendar.every("year"), model.horizon
+    return model.calendar.every("year", facts.inception), min(facts.years[-1].ends, model.horizon)
 
 
 @frozen(init=False, repr=False)

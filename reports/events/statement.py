@@ -2,21 +2,23 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable
+from functools import cached_property
 from itertools import pairwise
 
 from attrs import frozen
 
-from reports.events.earning import Accrual, Earning
+from reports.events.earning import Accrual, Earning, just_before
 from reports.events.interest import Interest, Rates
 from reports.events.queries import Between, Splittable, shown_window
 from reports.events.splits import By, Periods, Split, check_by, shown_by
-from reports.events.tallies import Ledger, SpreadEntry
+from reports.events.tallies import DepositEntry, Ledger, SpreadEntry
 from timeline import Event, Model, Select, codes
 from timeline.guards import refuse, suggest
 from timeline.kernel.event import Kind, Tag
 from timeline.kernel.tally import Tally
 from timeline.report import Cells
 from timeline.terms.catalogue import Entry
+from timeline.terms.contract_facts import ContractYear
 from timeline.terms.selection import check_tags
 from timeline.terms.window import ALWAYS, Window, check_window, resolve_window
 
@@ -88,7 +90,11 @@ class Accounts:
         self._left_out = set(codes.INCURRED_AS if basis == "incurred" else codes.INCURRED_AS.values())
         self._left_out.add(other)
         self.contracts = sorted({entry.source for entry in entries if entry.output.code in _CEDED_ITEMS})
-        self.earning = Earning(model, self.contracts) if basis == "incurred" else None
+        self._model, self._basis = model, basis
+
+    @cached_property
+    def earning(self) -> Earning | None:
+        return Earning(self._model, self.contracts) if self._basis == "incurred" else None
 
     def item(self, kind: Kind) -> tuple[str, bool] | None:
         """The item that these events belong to, and whether they are ceded."""
@@ -160,7 +166,7 @@ class IncomeStatement(Splittable):
         ledger = Ledger(len(items) * parties * layout.width, 0.0, self.discount.discount(repr(self), model))
         sieve, earning = layout.sieve(self.between), accounts.earning
         opens, closes = resolve_window(self.between, model.calendar, repr(self))
-        edges = sorted({opens, closes, model.horizon, *layout.edges()})
+        stretches = _Stretches(sorted({opens, closes, model.horizon, *layout.edges()}), model.horizon)
 
         def route(kind: Kind) -> Tally | None:
             if not ACCOUNTED.matches(kind):
@@ -181,10 +187,13 @@ class IncomeStatement(Splittable):
                     return None
                 exposed = layout.sieve((opens, min(closes, model.horizon)))
                 return SpreadEntry(ledger, exposed, layout.offset(kind), signs)
+            if earning is not None and earning.is_deposit(kind):
+                parts = lambda time: stretches.parts(earning.year_bought(kind.source, time))  # noqa: E731
+                return DepositEntry(ledger, sieve, layout.offset(kind), signs, parts)
             entry = SpreadEntry(ledger, sieve, layout.offset(kind), signs)
             if earning is None or not earning.may_move(kind):
                 return entry
-            return _Spreading(earning, entry, edges, model.horizon)
+            return _Spreading(earning, entry, stretches)
 
         ledger.route = route
         return ledger
@@ -196,23 +205,38 @@ class IncomeStatement(Splittable):
         return f"IncomeStatement({', '.join(parts + shown_by(self.by))})"
 
 
-class _Spreading(Accrual):
-    """Shares an amount among the cells in which it is earned."""
+class _Stretches:
+    """The times between `edges`, each of which lies whole in one cell or in none."""
 
-    def __init__(self, earning: Earning, entry: SpreadEntry, edges: list[float], horizon: float) -> None:
-        super().__init__(earning)
-        self._entry = entry
+    def __init__(self, edges: list[float], horizon: float) -> None:
         self._edges = edges
         self._horizon = horizon
 
-    def count(self, event: Event, opens: float, closes: float) -> None:
-        if opens == closes:
-            self._entry.take_part(event, 1.0, opens)
-            return
-        inside = self._edges[bisect_right(self._edges, opens) : bisect_left(self._edges, closes)]
-        for start, stop in pairwise([opens, *inside, closes]):
-            if start < self._horizon:
-                self._entry.take_part(event, (stop - start) / (closes - opens), start)
+    def parts(self, year: ContractYear) -> list[tuple[float, float]]:
+        """A time in each stretch that earns some of an instalment for this year, and the part that it earns."""
+        opens, ends = year.opens, year.ends
+        inside = self._edges[bisect_right(self._edges, opens) : bisect_left(self._edges, ends)]
+        parts = [
+            (start, year.running * (stop - start) / (ends - opens))
+            for start, stop in pairwise([opens, *inside, ends])
+            if start < self._horizon
+        ]
+        if year.running != 1 and ends <= self._horizon:
+            parts.append((just_before(year.settles), 1 - year.running))
+        return parts
+
+
+class _Spreading(Accrual):
+    """Shares an amount among the cells in which it is earned."""
+
+    def __init__(self, earning: Earning, entry: SpreadEntry, stretches: _Stretches) -> None:
+        super().__init__(earning)
+        self._entry = entry
+        self._stretches = stretches
+
+    def count(self, event: Event, timing: float | ContractYear) -> None:
+        for when, part in self._stretches.parts(timing) if isinstance(timing, ContractYear) else [(timing, 1.0)]:
+            self._entry.take_part(event, part, when)
 
 
 def _parties(accounts: Accounts) -> list[Hashable]:

@@ -131,6 +131,15 @@ cdef class SpreadEntry(Entry):
     cdef int post(self, Py_ssize_t cell, double amount) except -1
 
 
+cdef class DepositEntry(SpreadEntry):
+    cdef object _divide
+    cdef dict _parts
+
+    @cython.locals(parts=list, when=double, part=double, cell=Py_ssize_t)
+    cpdef add(self, double time, double amount)
+    cpdef observe(self, Event event)
+
+
 @cython.final
 cdef class Lot:
     cdef Py_ssize_t cell

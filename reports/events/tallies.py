@@ -349,6 +349,31 @@ class SpreadEntry(Entry):
         return 0
 
 
+class DepositEntry(SpreadEntry):
+    """For instalments, which fall at the same times in every realization and so are divided just once.
+
+    `divide` gives, for the time of one, each time at which some of it counts and the part that does.
+    """
+
+    def __init__(self, ledger: Ledger, sieve: Sieve, offset: int, signs: dict[int, float], divide: Any) -> None:
+        SpreadEntry.__init__(self, ledger, sieve, offset, signs)
+        self.needs_events = False
+        self._divide = divide
+        self._parts: dict[float, list[tuple[float, float]]] = {}
+
+    def add(self, time: float, amount: float) -> None:
+        parts = self._parts.get(time)
+        if parts is None:
+            parts = self._parts[time] = self._divide(time)
+        for when, part in parts:
+            cell = self.sieve.place(when)
+            if cell >= 0:
+                self.post(self.offset + cell, self.worth(time, part * amount))
+
+    def observe(self, event: Event) -> None:
+        self.add(event.time, event.amount)
+
+
 class Lot:
     """The events of one claim or occurrence. It lies in the cell of its first loss, and in -1 until it has one."""
 

@@ -1,4 +1,4 @@
-"""The programme as a broker draws it. Terms are read by name, as reports may not import contracts."""
+"""The programme as a broker draws it. Built-ins' terms are read by name, as reports may not import contracts."""
 
 import math
 import textwrap
@@ -12,6 +12,7 @@ from reports.plots import canvas
 from reports.plots.canvas import GREY, PALE, brief, colour, literal
 from timeline import Model, Select
 from timeline.guards import refuse
+from timeline.terms.contract_facts import BuiltInContract
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +76,7 @@ def _covered(selection: Select) -> str:
 
 def towers(model: Model) -> list[list[_Layer]]:
     """Layers stand on one another where they look at the same loss in the same way, and do not overlap."""
-    layers = [_layer(each) for each in model.components if hasattr(each, "limits") and hasattr(each, "annual_limit")]
+    layers = [_layer(each) for each in model.components if isinstance(each, BuiltInContract)]
     stacks: dict[Any, list[list[_Layer]]] = {}
     for layer in sorted(layers, key=lambda layer: (len(layer.terms.inuring), BASES.index(layer.basis), layer.bottom)):
         alike = stacks.setdefault((layer.terms.covered, layer.basis, frozenset(layer.terms.inuring)), [])

@@ -62,7 +62,7 @@ def _bars(history: History) -> list[_Bar]:
 
 def _uses(history: History, terms: Any, years: int) -> list[dict[float, float]]:
     """For each contract year, the limit used by the losses that occurred at each time, at 100% and before any index."""
-    included = any(getattr(clause, "treatment", None) == "included" for clause in terms.clauses)
+    included = terms.facts_for_reports(history.model).limits_include_expenses
     ceded: dict[tuple[int, int], float] = defaultdict(float)
     latest = {}
     for event in history:

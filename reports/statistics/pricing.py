@@ -11,6 +11,7 @@ from reports.statistics.kinds import of_kind
 from timeline import Model, Results, codes
 from timeline.guards import refuse
 from timeline.report import Array
+from timeline.terms.contract_facts import facts_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,19 +59,18 @@ def pricing_sheet(results: Results, name: str | None = None) -> "pd.DataFrame":
 
 
 class _Layer:
-    """Terms are read by name, as reports may not import contracts. A user's own contract may have none."""
+    """A user's own contract has no figures that need its terms."""
 
     def __init__(self, batch: Batch, model: Model, name: str, amounts: dict[str, Array]) -> None:
-        terms: Any = model[name]
-        limits = terms.limits() if hasattr(terms, "limits") and hasattr(terms, "annual_limit") else None
-        share = terms.share if limits else 1.0
-        self._annual_limit = share * min(terms.annual_limit, limits.term_limit) if limits and share else math.inf
-        self._limit = min(share * limits.limit, self._annual_limit) if limits and share else math.inf
+        facts = facts_of(model, name)
+        self._annual_limit = self._limit = math.inf
+        if facts and facts.share:
+            self._annual_limit = facts.share * min(facts.annual_limit, facts.term_limit)
+            self._limit = min(facts.share * facts.limit, self._annual_limit)
         self._amounts = amounts
         paid, expenses = amounts[codes.CEDED_PAID_LOSS], amounts[codes.CEDED_PAID_EXPENSE]
         cost = paid + expenses if expenses.size else paid
-        included = limits and any(getattr(clause, "treatment", None) == "included" for clause in terms.clauses)
-        self._against_limit = (cost if included else paid).reshape(-1)
+        self._against_limit = (cost if facts and facts.limits_include_expenses else paid).reshape(-1)
         entries = model.catalogue.matching(LayerTotals(name).selection)
         self._loss = batch.draws(name, cost, min(entry.tail_index for entry in entries))
         self._years = cost.shape[1]
@@ -79,7 +79,7 @@ class _Layer:
         grid, end = contract_years(model, name)
         if grid[self._years] > end:
             batch.notes.append(f"The last year of {name!r} is cut short, and counts as one all the same.")
-        if self._years > 1 and limits and limits.term_limit < math.inf:
+        if self._years > 1 and facts and facts.term_limit < math.inf:
             batch.notes.append(f"{name!r} has a limit for its term, which can run out with no one year exhausted.")
         if self._annual_limit == math.inf:
             batch.notes.append("A contract with no annual limit in money has no chance to exhaust shown.")

@@ -22,6 +22,7 @@ from timeline.kernel.event import Kind, Tag
 from timeline.kernel.tally import Tally
 from timeline.report import Array, Cells, Measure
 from timeline.terms.calendar import Moment, Period, check_moment, check_period
+from timeline.terms.contract_facts import ContractYear
 from timeline.terms.window import ALWAYS
 
 _CLOSING = FIGURES.index("closing")
@@ -175,7 +176,7 @@ class _Course(Measure):
         accounts = self._accounts(model)
         earning = accounts and accounts.earning
         notes = list(earning.caveats(True, self.times(model)[-1] > model.horizon)) if earning else []
-        if late := settled_at_close(model):
+        if late := [name for name in settled_at_close(model) if accounts is None or name in accounts.contracts]:
             counted = "ruin within the year is judged" if earning else "a surplus up to that instant is"
             notes.append(
                 f"The loss ratio of {', '.join(map(repr, late))} applies as each year closes: {counted} without it."
@@ -197,7 +198,7 @@ class _Course(Measure):
         accounts = self._accounts(model)
         earning = accounts and accounts.earning
         costs = earning.fixed_costs() if earning else []
-        renewals = [time for cost in costs for time in cost[:2]]
+        renewals = [time for year, _ in costs for time in (year.opens, year.ends, year.settles)]
         stops = sorted(time for time in {*marks, *ends, *renewals, model.horizon} if 0 < time <= max(marks))
         chain, drives = inflows(owner, model, surplus.premium)
         walk = Walk(
@@ -208,7 +209,8 @@ class _Course(Measure):
             chain,
             stops,
             [forces[bisect_left(ends, stop)] for stop in stops],
-            [sum(cost / (end - start) for start, end, cost in costs if start < stop <= end) for stop in stops],
+            [_cost_a_year(costs, stop) for stop in stops],
+            [_cost_at(costs, stop) if stop <= model.horizon else 0.0 for stop in stops],
             [marks.get(stop, 0) for stop in stops],
         )
         signed = surplus.signed_selections()
@@ -219,6 +221,8 @@ class _Course(Measure):
             driven = [drive[1:] for drive in drives if drive[0].matches(kind)]
             if not (sign or is_interest or driven):
                 return None
+            if earning and earning.is_deposit(kind):
+                return None  # it is among the walk's costs
             feeler = Feeler(walk, sign, is_interest, driven)
             if earning and earning.may_move(kind):
                 return _Accruing(earning, walk, feeler, sign)
@@ -245,6 +249,16 @@ class _Course(Measure):
         return repr(self.surplus)
 
 
+def _cost_a_year(costs: list[tuple[ContractYear, float]], stop: float) -> float:
+    """The rate at which deposits are earned up to a stop."""
+    return sum(year.running * cost / (year.ends - year.opens) for year, cost in costs if year.opens < stop <= year.ends)
+
+
+def _cost_at(costs: list[tuple[ContractYear, float]], stop: float) -> float:
+    """What a cancelled year has paid and not earned, to be set against its refund."""
+    return sum((1 - year.running) * cost for year, cost in costs if year.settles == stop)
+
+
 class _Accruing(Accrual):
     def __init__(self, earning: Earning, walk: Walk, feeler: Feeler, sign: float) -> None:
         super().__init__(earning)
@@ -252,10 +266,10 @@ class _Accruing(Accrual):
         self._feeler = feeler
         self._sign = sign
 
-    def count(self, event: Event, opens: float, closes: float) -> None:
-        if opens < closes:
+    def count(self, event: Event, timing: float | ContractYear) -> None:
+        if isinstance(timing, ContractYear):
             return  # a deposit, which the walk has among its costs even before it is paid
-        if opens < event.time:
+        if timing < event.time:
             self._walk.settle(event.time, self._sign * event.amount)
         else:
             self._feeler.add(event.time, event.amount)

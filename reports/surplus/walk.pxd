@@ -29,7 +29,7 @@ cdef class Inflow:
 
 @cython.final
 cdef class Position:
-    cdef double time, level, minimum, ruin, needed, dividends, barrier, force, discount, next_stop
+    cdef double time, level, minimum, ruin, needed, dividends, barrier, force, discount, next_stop, at_stop
     cdef Py_ssize_t span
 
     cdef copy(self, Position other)
@@ -52,7 +52,7 @@ cdef class Walk(Tally):
     cdef object _owner
     cdef public object route
     cdef double _capital, _barrier, _horizon, until, rises_until, _steps, _steady_rate
-    cdef double[::1] _stops, _forces, _costs, _marks, _marks_passed, _path
+    cdef double[::1] _stops, _forces, _costs, _lumps, _marks, _marks_passed, _path
     cdef Inflow _inflows
     cdef Position live, _ahead
     cdef bint _simulated, _even, _steady, stale
@@ -65,7 +65,7 @@ cdef class Walk(Tally):
     cpdef double value_at(self, Py_ssize_t cell, double now) except? -1
     @cython.locals(at=Position, mark=Py_ssize_t)
     cdef inline double _read(self, Py_ssize_t cell, double time) except? -1
-    @cython.locals(mark=Py_ssize_t)
+    @cython.locals(mark=Py_ssize_t, lump=double)
     cdef int advance(self, Position at, double time) except -1
     cdef inline int close_instant(self, Position at) except -1
     cdef inline int _drift(self, Position at, double stop) except -1

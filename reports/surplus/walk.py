@@ -85,6 +85,7 @@ class Position:
     def __init__(self) -> None:
         self.time = self.level = self.minimum = self.ruin = self.needed = self.dividends = 0.0
         self.barrier = self.force = self.discount = self.next_stop = 0.0
+        self.at_stop = 0.0  # the level as the period up to the latest stop ends, before any dividend
         self.span = 0
 
     def copy(self, other: "Position") -> None:
@@ -138,8 +139,8 @@ class Walk(Tally):
     """Its cells are `FIGURES`, then the surplus at each mark, the first of which is at time zero.
 
     `stops` are the times at which something is due, the last being the end. `forces` holds the force of interest
-    up to each (NaN if it is simulated), `costs` the yearly rate at which ceded premium is earned up to each, and
-    `marks` the number of the mark there, or zero.
+    up to each (NaN if it is simulated), `costs` the yearly rate at which ceded premium is earned up to each,
+    `lumps` what more of it is earned just there, and `marks` the number of the mark there, or zero.
     """
 
     def __init__(
@@ -152,6 +153,7 @@ class Walk(Tally):
         stops: list[float],
         forces: list[float],
         costs: list[float],
+        lumps: list[float],
         marks: list[int],
     ) -> None:
         Tally.__init__(self, FIRST_MARK + 1 + max(marks))
@@ -163,6 +165,7 @@ class Walk(Tally):
         self._stops = array("d", stops + [NEVER])
         self._forces = array("d", forces + [0.0])
         self._costs = array("d", [*costs, 0.0])
+        self._lumps = array("d", lumps)
         self._simulated = math.isnan(forces[0])
         self._marks = array("d", marks)
         self._marks_passed = array("d", [0, *accumulate(marks, max)])
@@ -171,7 +174,7 @@ class Walk(Tally):
         self._inflows = inflows
         self._even = True
         self._steady, self._steady_rate = True, 0.0
-        only_rises = not any(forces) and not any(costs) and barrier == NEVER
+        only_rises = not any(forces) and not any(costs + lumps) and barrier == NEVER
         while inflows is not None:
             self._even = self._even and inflows.even
             self._steady = self._steady and inflows.even and not inflows.driven
@@ -211,9 +214,10 @@ class Walk(Tally):
         at.level += amount
         self.stale = True
         if at.span and self._stops[at.span - 1] == time:
+            at.at_stop += amount
             mark = int(self._marks[at.span - 1])
             if mark:
-                self._path[mark] = min(self._path[mark] + amount, at.barrier)
+                self._path[mark] = min(at.at_stop, at.barrier)
 
     def value(self, cell: int) -> float:
         return self._read(cell, self.until)
@@ -244,6 +248,11 @@ class Walk(Tally):
         self.close_instant(at)
         while at.next_stop <= time:
             self._drift(at, at.next_stop)
+            lump = self._lumps[at.span]
+            at.level -= lump
+            if lump and (at.time < time or at is not self.live):  # no refund is to be netted with it
+                self.close_instant(at)
+            at.at_stop = at.level
             mark = int(self._marks[at.span])
             if mark:
                 self._path[mark] = at.level

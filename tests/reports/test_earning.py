@@ -19,10 +19,11 @@ from contracts import (
     RisksAttaching,
     SlidingScale,
     StopLoss,
+    SwingRating,
 )
-from generators import Exponential, FixedLosses, Losses, Pattern, Poisson, Premiums, ReportLag
-from reports import IncomeStatement, Surplus, Total, capital_for_ruin, mean_statement, risk_measures
-from timeline import Component, Model, ModelWarning
+from generators import Exponential, Exposure, FixedLosses, Losses, Pattern, Poisson, Premiums, ReportLag
+from reports import IncomeStatement, Review, Surplus, Total, capital_for_ruin, mean_statement, risk_measures
+from timeline import Component, Model, ModelWarning, Select
 
 FIRE = FixedLosses("fire", [0.3], [50])
 
@@ -86,6 +87,105 @@ def test_what_settles_a_year_as_it_closes_belongs_to_that_year():
         assert cells(history, "losses", "net", by=by) == pytest.approx([700, 40, 0])
     assert Surplus().path("year").evaluate(history).tolist() == pytest.approx([0, 150, 960])
     assert Surplus(until=1).evaluate(history) == pytest.approx(150)
+
+
+def test_a_payment_at_the_renewal_does_not_take_the_settlement_into_the_next_year():
+    """The stop loss pays 200 on the first claim, of which the quota share gives back half; the second is new."""
+    opening = FixedLosses("fire", [0], [900], payments=Pattern([0.5, 0.5]))
+    parts = [opening, FixedLosses("wind", [1], [40]), Premiums("income", 1000)]
+    stop = StopLoss("stop", covers=["fire", "wind"], limit=0.5, retention=0.7, subject_premium="income")
+    quota = QuotaShare("qs", covers=["fire", "wind"], share=0.5, inuring="stop", subject_premium=0)
+    history = history_of(*parts, stop, quota, horizon=2)
+    assert cells(history, "losses", "stop", by="year") == pytest.approx([200, 0, 0])
+    assert cells(history, "losses", "qs", by="year") == pytest.approx([350, 20, 0])
+    assert Surplus(until=1).evaluate(history) == pytest.approx(650)
+
+
+def test_a_contract_net_of_a_stop_loss_gives_back_in_its_period_whatever_its_own_renewal():
+    stop = StopLoss("stop", covers="fire", limit=0.5, retention=0.7, subject_premium="income")
+    quota = QuotaShare("qs", covers="fire", share=0.5, inuring="stop", subject_premium=0, inception=0.25)
+    history = history_of(FixedLosses("fire", [0.5], [900]), Premiums("income", 1000), stop, quota, horizon=2)
+    assert cells(history, "losses", "net", by="year") == pytest.approx([350, 0, 0])
+
+
+@pytest.mark.parametrize("name", ["capital", "year end"], ids=["starts first", "starts last"])
+def test_a_review_of_the_surplus_waits_for_the_year_to_be_settled(name):
+    stop = StopLoss("stop", covers="fire", limit=0.5, retention=0.7, subject_premium="income")
+    review = Review(name, Surplus(), every="year")
+    history = history_of(FixedLosses("fire", [0.5, 1.5], [1100] * 2), Premiums("income", 1000), stop, review, horizon=2)
+    assert [event.amount for event in history.select("RPT")] == pytest.approx([300, 600])
+
+
+def test_a_path_meets_the_barrier_once_all_of_a_settlement_is_in():
+    """From the barrier of 200, a bonus of 60 comes in and then 100 is added in premium."""
+    dearer = ExcessOfLoss(
+        "ys", covers="fire", limit=1, retention=900, premium=1, subject_premium=1010, clauses=[AdjustablePremium(0.1)]
+    )
+    history = history_of(FIRE, layer(clauses=[NoClaimsBonus(0.5)]), dearer)
+    path = Surplus(200, premium=1000, dividends_above=200).path("year").evaluate(history)
+    assert path.tolist() == pytest.approx([200, 160])
+
+
+@pytest.mark.parametrize("paid", [[], [Instalments(4)], [Instalments([0.1, 0.9])]], ids=["at once", "four", "two"])
+def test_a_cancelled_year_is_earned_at_the_rate_of_a_whole_one(paid):
+    cancelled = layer(clauses=[Cancellation(0.625), Commission(0.25), *paid])
+    history = history_of(FixedLosses("fire", [0], [0]), cancelled)
+    assert cells(history, "premium", "xs", by="quarter") == pytest.approx([30, 30, 15, 0, 0])
+    assert Surplus(90).path("quarter").evaluate(history).tolist() == pytest.approx([90, 67.5, 45, 33.75, 33.75])
+    assert Surplus().capital_needed.evaluate(history) == pytest.approx(56.25)
+
+
+def test_a_cancellation_by_exposure_is_put_right_as_its_account_closes():
+    by_weight = layer(clauses=[Cancellation(0.5, exposure=[1, 3])])
+    assert cells(history_of(FIRE, by_weight), "premium", "xs", by="quarter") == pytest.approx([30, 0, 0, 0, 0])
+    cars = Exposure("cars", mean=lambda time: 1 if time < 0.5 else 3)
+    history = history_of(FIRE, cars, layer(clauses=[Cancellation(0.5, exposure="cars")]))
+    assert cells(history, "premium", "xs", by="quarter") == pytest.approx([30, 30, 0, -30, 0])
+    assert Surplus(200).path("quarter").evaluate(history).tolist() == pytest.approx([200, 170, 90, 90, 120])
+
+
+def test_a_cancelled_year_whose_adjustment_takes_up_its_refund_costs_what_was_paid():
+    history = history_of(FIRE, layer(subject_premium=2400, clauses=[AdjustablePremium(0.1), Cancellation(0.5)]))
+    assert len(history.select("CPP")) == 1
+    assert cells(history, "premium", "xs", by="quarter") == pytest.approx([30, 90, 0, 0, 0])
+    for until in (0.5, 1):
+        assert Surplus(until=until).capital_needed.evaluate(history) == pytest.approx(170)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"subject_premium": "income", "clauses": [AdjustablePremium(0.1)]},
+        {"clauses": [NoClaimsBonus(0.6)]},
+        {"clauses": [SwingRating(1.1, minimum=20, maximum=200)]},
+        {"clauses": [ProfitCommission(0.6)]},
+        {"clauses": [Cancellation(1.25)]},
+    ],
+    ids=lambda terms: type(terms["clauses"][0]).__name__,
+)
+def test_half_a_year_is_not_given_a_whole_years_refund(terms):
+    quota = QuotaShare("qs", covers="fire", share=0.25, subject_premium="income", inuring="xs")
+    history = history_of(FIRE, Premiums("income", 1200), layer(inception=0.5, expiry=1.5, **terms), quota)
+    statement = IncomeStatement().evaluate(history)
+    assert [statement["result", "xs"], statement["premium", "qs"]] == pytest.approx([60, 285])
+    assert Surplus(until=2).evaluate(history) == pytest.approx(Surplus().evaluate(history))
+    assert "keeps its provisional premium" in " ".join(statement.attrs["notes"])
+
+
+@pytest.mark.parametrize(("term", "rate"), [(0, 0.4), (1, 0.2)])
+def test_a_scale_slides_in_the_year_under_way_only_if_its_premium_stops_at_the_horizon(term, rate):
+    scale = SlidingScale({0.4: 0.4, 0.8: 0.1}, provisional=0.2)
+    quota = QuotaShare("qs", covers="fire", share=0.5, subject_premium="income", expiry=1, clauses=[scale])
+    history = history_of(FIRE, Premiums("income", 1200, term=term, unearned=600 * term), quota, horizon=0.5)
+    assert cells(history, "expenses", "qs") == pytest.approx(rate * 300)
+
+
+def test_a_whole_statement_says_that_written_premium_is_ceded_before_it_is_earned():
+    quota = QuotaShare("qs", covers="fire", share=0.5, subject_premium=Select("DWP", source="income"))
+    for term in (0, 1):
+        statement = IncomeStatement().evaluate(history_of(FIRE, Premiums("income", 1000, term=term), quota))
+        assert statement["premium", "qs"] == pytest.approx(500)
+        assert ("as it is written" in " ".join(statement.attrs["notes"])) == bool(term)
 
 
 def random_programme(rng, horizon):
@@ -154,6 +254,12 @@ def test_what_is_not_accrued_is_said_beside_the_figures(components, said):
     results = model.simulate(2, {"least": Surplus().minimum}, seed=1)
     tables = results.summary(), risk_measures(results), capital_for_ruin(model, Surplus(), 0.4, 50, seed=1)
     assert all(said in str(table) for table in tables)
+
+
+def test_nothing_is_said_of_an_option_that_is_not_taken():
+    stop = StopLoss("sl", covers="fire", limit=1, retention=1, subject_premium="p", tags={"option": "stop"})
+    model = Model([FIRE, Premiums("p", 9), stop, layer(tags={"option": "layer"})])
+    assert [len(Surplus(option=option).caveats(model)) for option in ("stop", "layer")] == [1, 0]
 
 
 def test_a_statement_says_what_the_horizon_does_to_it_and_a_plain_one_says_nothing():
