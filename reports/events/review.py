@@ -19,6 +19,7 @@ from timeline.kernel.tally import Tally
 from timeline.report import Array, Measure
 from timeline.run.port import Port
 from timeline.terms.calendar import MONTHS_IN, Moment, Period, as_written, moment, moments, period
+from timeline.terms.contract_facts import facts_of
 from timeline.terms.declaration import Declaration, Emission
 from timeline.terms.selection import selection_for, tagset
 
@@ -90,7 +91,16 @@ class Review(Component):
             window = (-math.inf if self.over is None else start, end)
             narrowed = {each: each.within(window, port.model) for each in in_lots}
             postings.append((end, _Within(self.report, split, range(places[start], places[end]), narrowed)))
-        return (_Periodic(self, postings) if self.on is None else _Triggered(self)).make_process(port)
+        if self.on is not None:
+            return _Triggered(self).make_process(port)
+        return _Periodic(self, postings, self._turns_to_wait(port.model)).make_process(port)
+
+    def _turns_to_wait(self, model: Model) -> dict[float, int]:
+        """A surplus includes the instant of posting, so it lets each contract first settle a year that closes then."""
+        if all(isinstance(each, Query) for each in self.report.measures()):
+            return {}
+        contracts = [facts for each in model.components if (facts := facts_of(model, each.name))]
+        return {year.settles: len(contracts) for facts in contracts for year in facts.years}
 
     def _windows(self, model: Model) -> list[tuple[float, float]]:
         ends = self._times(model)
@@ -168,18 +178,23 @@ class _Poster(Component):
 
 
 class _Periodic(_Poster):
-    def __init__(self, review: Review, postings: list[tuple[float, _Within]]) -> None:
+    def __init__(self, review: Review, postings: list[tuple[float, _Within]], waits: dict[float, int]) -> None:
         super().__init__(review)
+        self.waits = waits
         self.postings = postings
         self.details = {"report": repr(review.report), **({} if review.over is None else {"over": review.over})}
 
     def start(self, context: Context) -> None:
-        context.alarm(self.postings[0][0], 0, run_off=True)
+        context.alarm(self.postings[0][0], (0, 0), run_off=True)
 
     def on_alarm(self, context: Context, alarm: Scheduled) -> None:
-        self.post(context, self.postings[alarm.note][1], self.details)
-        if alarm.note + 1 < len(self.postings):
-            context.alarm(self.postings[alarm.note + 1][0], alarm.note + 1, run_off=True)
+        number, waited = alarm.note
+        if waited < self.waits.get(context.now, 0):
+            context.alarm(context.now, (number, waited + 1), run_off=True)
+            return
+        self.post(context, self.postings[number][1], self.details)
+        if number + 1 < len(self.postings):
+            context.alarm(self.postings[number + 1][0], (number + 1, 0), run_off=True)
 
 
 class _Triggered(_Poster):
