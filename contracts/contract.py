@@ -9,7 +9,7 @@ from attrs.validators import optional
 
 from contracts.clauses.base import Clause
 from contracts.clauses.basis import ActiveDays, ClaimsMade, RisksAttaching
-from contracts.clauses.commission import Commission, ProfitCommission, SlidingScale
+from contracts.clauses.commission import Commission, ProfitCommission
 from contracts.clauses.limits import (
     Backup,
     CoveredExpenses,
@@ -26,7 +26,6 @@ from contracts.clauses.premium import (
     Cancellation,
     Instalments,
     NoClaimsBonus,
-    SwingRating,
 )
 from contracts.limits import Limits
 from contracts.running.section import Proportion
@@ -35,7 +34,7 @@ from timeline.guards import fraction, is_number, listed, non_negative, refuse, t
 from timeline.kernel.process import Process
 from timeline.run.port import Port
 from timeline.terms.calendar import Moment, moment
-from timeline.terms.contract_facts import BuiltInContract, ContractFacts, ContractYear
+from timeline.terms.contract_facts import BuiltInContract, ContractFacts
 from timeline.terms.declaration import Declaration
 from timeline.terms.selection import check_names, check_tag_choices, names, tagset
 
@@ -44,7 +43,6 @@ if TYPE_CHECKING:
 
 AnyClause = TypeVar("AnyClause", bound=Clause)
 ON_LOSSES = (ActiveDays, RisksAttaching, ClaimsMade, CoveredExpenses, EventLimit, TermAggregate, LossCorridor)
-ADJUSTING = (AdjustablePremium, SwingRating, NoClaimsBonus, Cancellation, SlidingScale, ProfitCommission)
 DIRECT_PREMIUMS = (codes.WRITTEN_PREMIUM, codes.EARNED_PREMIUM)
 
 
@@ -94,39 +92,6 @@ def selection_of(sources: Any, code: Sequence[str] = ()) -> Select:
     if not isinstance(sources, Select):
         return Select(code or None, source=sources)
     return Select(sources.codes or code or None, source=sources.sources or None, tags=dict(sources.tags))
-
-
-def _years(plan: "Plan") -> tuple[ContractYear, ...]:
-    from contracts.running.earning import intensity_of
-
-    exposure = clause.exposure if (clause := plan.terms.clause(Cancellation)) else None
-    awaits_exposure = isinstance(exposure, str) and intensity_of(plan.model, exposure) is None
-    years = []
-    for opens, closes, ends in plan.years:
-        paid = sum(amount for time, amount in plan.instalments if opens <= time < ends)
-        running = plan.deposit / paid * (ends - opens) / (closes - opens) if paid and ends < closes else 1.0
-        years.append(ContractYear(opens, closes, ends, closes if awaits_exposure else ends, running))
-    return tuple(years)
-
-
-def _fixed_premiums(plan: "Plan") -> list[tuple[float, ContractYear, float]]:
-    """Its instalments, and a quota share's part of inuring contracts': when paid, for which year, and how much."""
-    from contracts.plan import Plan
-    from contracts.proportional import QuotaShare
-
-    years = _years(plan)
-    fixed = [
-        (time, year, amount) for time, amount in plan.instalments for year in years if year.opens <= time < year.ends
-    ]
-    if isinstance(plan.terms, QuotaShare) and plan.premium_events is not None:
-        fixed += [
-            (time, year, -plan.share * amount)
-            for other in (plan.model[name] for name in plan.inuring)
-            if isinstance(other, Contract)
-            for time, year, amount in _fixed_premiums(Plan(other, plan.model))
-            if years[0].opens <= time < years[-1].ends
-        ]
-    return fixed
 
 
 @frozen(repr=False)
@@ -240,31 +205,9 @@ class Contract(Component, BuiltInContract):
         return 0.0
 
     def facts_for_reports(self, model: Model) -> ContractFacts:
-        from contracts.plan import Plan
+        from contracts.facts import facts
 
-        plan, limits = Plan(self, model), self.limits()
-        years = _years(plan)
-        commission = self.clause(Commission) or self.clause(SlidingScale)
-        kept = 1 - (commission.provisional if commission else 0.0)
-        is_short = years[-1].ends == years[-1].closes and plan.dates.is_short(len(years) - 1)
-        pays_late = plan.delay or any(entry.output.code == codes.INCURRED_LOSS for entry in plan.heard)
-        return ContractFacts(
-            inception=self.inception,
-            years=years,
-            inuring=self.inuring,
-            share=self.share,
-            limit=limits.limit,
-            annual_limit=self.annual_limit,
-            term_limit=limits.term_limit,
-            limits_include_expenses=plan.expenses == "included",
-            fixed_costs=tuple((year, kept * amount) for _, year, amount in _fixed_premiums(plan)),
-            follows=plan.premium_events if self.is_proportional else None,
-            adjusts=any(isinstance(clause, ADJUSTING) for clause in self.clauses),
-            awaits_premium=plan.awaits_premium,
-            is_cut_short=bool(self.expiry is None and is_short and plan.deposit),
-            reinstates_late=bool(pays_late and self.premium and any(limits.reinstatements)),
-            on_risks_attaching=plan.basis == "risks attaching",
-        )
+        return facts(self, model)
 
     def declare_in(self, model: Model) -> Declaration:
         from contracts.fit import declaration

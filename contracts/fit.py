@@ -17,6 +17,7 @@ from contracts.years import A_DAY_AND_A_HALF
 from timeline import Model, ModelWarning, Select, codes
 from timeline.guards import label, refuse, suggest
 from timeline.terms.declaration import Declaration, Emission
+from timeline.terms.parts import built_in_clauses
 
 _ON_THE_SUBJECT_LOSS = (ActiveDays, RisksAttaching, ClaimsMade, CoveredExpenses, IndexClause, Trigger)
 
@@ -233,7 +234,7 @@ def _warn_of_unexpired_risks(plan: Plan) -> None:
         return
     model, ends = plan.model, plan.years[-1][2]
     for source in sorted({entry.source for entry in plan.heard}):
-        for policies in (each for each in getattr(model[source], "clauses", ()) if hasattr(each, "renewal")):
+        for policies in built_in_clauses(model[source], "PolicyTerm"):
             expires = ends + policies.length
             if policies.renewal is not None:
                 renewal = model.calendar.time(policies.renewal)

@@ -19,7 +19,7 @@ from contracts.clauses.premium import (
 )
 from contracts.contract import DIRECT_PREMIUMS, Contract, selection_of
 from contracts.excess import CatBond
-from contracts.proportional import QuotaShare, SurplusShare
+from contracts.proportional import SurplusShare
 from contracts.running.accounts import Accounts
 from contracts.running.bond import Bond
 from contracts.running.earning import earning
@@ -35,6 +35,7 @@ from timeline import Event, Model, Select, codes
 from timeline.guards import refuse
 from timeline.run.port import Port
 from timeline.terms.catalogue import Entry
+from timeline.terms.parts import is_built_in
 
 ON_THE_PREMIUM = (Commission, SlidingScale, ProfitCommission, Brokerage, NoClaimsBonus)
 
@@ -108,25 +109,6 @@ class Plan:
         return instalments
 
     @cached_property
-    def fixed_premiums(self) -> list[tuple[float, float, float, float]]:
-        """Its instalments, and a quota share's part of inuring contracts': time, cover from and to, amount."""
-        fixed = [
-            (time, opens, ends, amount)
-            for time, amount in self.instalments
-            for opens, _, ends in self.years
-            if opens <= time < ends
-        ]
-        if isinstance(self.terms, QuotaShare) and self.premium_events is not None:
-            fixed += [
-                (time, opens, ends, -self.share * amount)
-                for other in (self.model[name] for name in self.inuring)
-                if isinstance(other, Contract)
-                for time, opens, ends, amount in Plan(other, self.model).fixed_premiums
-                if self.years[0][0] <= time < self.years[-1][2]
-            ]
-        return fixed
-
-    @cached_property
     def premium_events(self) -> Select | None:
         """Its subject premium: as written for risks attaching and as earned otherwise, where there is a choice."""
         entries = [] if self.premiums is None else self.model.catalogue.matching(self.premiums)
@@ -186,7 +168,7 @@ class Plan:
     @property
     def tables(self) -> set[str]:
         """The sources whose losses are each a whole catastrophe, whether or not a CAT event marks it."""
-        return {component.name for component in self.model.components if hasattr(component, "marked")}
+        return {each.name for each in self.model.components if is_built_in(each, "EventLosses", "YearLosses")}
 
     @cached_property
     def covered_enders(self) -> set[str]:

@@ -12,6 +12,7 @@ from timeline import Event, Model, Select, codes
 from timeline.kernel.event import Kind
 from timeline.kernel.tally import Tally
 from timeline.terms.contract_facts import ContractFacts, ContractYear, facts_of
+from timeline.terms.parts import built_in_clauses, is_built_in
 
 # In the details of a contract's events: the first two of an adjustment, the last of a cession by loss ratio.
 YEAR_FROM, DUE, RATIO_BASE = "for_year_from", "due_for_year", "premium_for_loss_ratios"
@@ -113,7 +114,7 @@ class Earning:
     def _term(self, premiums: Select) -> float:
         """The longest time over which any of these is earned. That of a user's own component is not known."""
         sources: list[Any] = [self._model[entry.source] for entry in self._model.catalogue.matching(premiums)]
-        return max((each.term if _is_built_in(each, "Premiums") else math.inf for each in sources), default=0.0)
+        return max((each.term if is_built_in(each, "Premiums") else math.inf for each in sources), default=0.0)
 
     def caveats(self, timed: bool, past_horizon: bool) -> Iterator[str]:
         """`timed`: it matters when each amount counts. `past_horizon`: the report goes on beyond it."""
@@ -121,7 +122,7 @@ class Earning:
         runs_on = self._term(Select(codes.EARNED_PREMIUM)) > 0
         if past_horizon and (runs_on or any(year.ends > horizon for year, _ in self.fixed_costs())):
             yield "Premium that is unearned at the horizon is left out, as no loss occurs against it."
-        if timed and any(map(_has_report_lag, self._model.components)):
+        if timed and any(built_in_clauses(each, "ReportLag") for each in self._model.components):
             yield "Losses count when they are reported: nothing is held for claims not yet reported."
         named: dict[str, list[str]] = {}
         for name, facts in self._counted.items():
@@ -147,16 +148,6 @@ class Earning:
 def settled_at_close(model: Model) -> list[str]:
     """The contracts with a loss ratio that cannot be applied until each year closes."""
     return [each.name for each in model.components if (facts := facts_of(model, each.name)) and facts.awaits_premium]
-
-
-def _is_built_in(term: object, name: str) -> bool:
-    """Reports may not import the generators, and a user's own class may have the same name."""
-    return any(each.__name__ == name and each.__module__.startswith("generators.") for each in type(term).__mro__)
-
-
-def _has_report_lag(component: object) -> bool:
-    clauses = getattr(component, "clauses", ())
-    return isinstance(clauses, list | tuple) and any(_is_built_in(clause, "ReportLag") for clause in clauses)
 
 
 class Accrual(Tally):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sample_models import component
 from slips import amounts, approx, run, total
 from support import assert_mean, sample_size
 
@@ -136,3 +137,18 @@ def test_the_exact_means_of_a_tower_with_two_reinstatements():
     results = simulate([g.Losses("past", g.Poisson(50), g.Lognormal(8.91, 1.78)), layers], reports)
     for name, mean in zip(reports, [*exact["CPL"], *exact["RPP"]], strict=True):
         assert_mean(results[name], mean)
+
+
+def test_a_users_source_of_losses_may_have_attributes_named_like_a_built_ins():
+    def ceded(**attributes):
+        def start(context):
+            for time in (0.5, 0.501):
+                context.schedule(time, "DPL", 3)
+
+        own = component("own", emits="DPL", start=start, **attributes)
+        cover = c.CatCover("cat", covers="own", limit=5, retention=2, hours=72)
+        attaching = c.ExcessOfLoss("xs", covers="own", limit=1, retention=1, clauses=[c.RisksAttaching()])
+        Model([own, attaching])
+        return Total("CPL").evaluate(Model([own, cover]).realize(1).finish())
+
+    assert ceded(clauses=5, marked=True) == ceded() == 3 + 3 - 2

@@ -15,6 +15,7 @@ import pytest
 from sample_models import GROSS_AND_NET, xs_model
 from support import PROJECT
 
+from timeline import Results
 from timeline.batch import dispatch
 from timeline.kernel.points import Points
 from timeline.kernel.stream import Stream
@@ -68,3 +69,11 @@ def test_a_checkpoint_of_format_1_resumes(method, tmp_path, monkeypatch):
     resumed = run(25, GROSS_AND_NET, checkpoint=tmp_path / "saved").summary()
     assert firsts[0] == 10
     assert resumed.to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-12, nan_ok=True)
+
+
+@pytest.mark.filterwarnings("ignore:Results.load.*a replay may not match")
+def test_results_of_format_1_replay_and_extend():
+    loaded = Results.load(HERE / "results-format-1.parquet", xs_model())
+    replayed = [GROSS_AND_NET["net"].evaluate(loaded.replay(index)) for index in range(20)]
+    assert replayed == pytest.approx(loaded["net"], rel=1e-12)
+    assert len(loaded.extend(5, reports=GROSS_AND_NET)) == 25

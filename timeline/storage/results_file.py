@@ -158,9 +158,7 @@ def _column_entry(name: str, column: Column) -> dict[str, Any]:
 def _column(entry: Mapping[str, Any]) -> Column:
     cells = None if entry["cells"] is None else tuple(map(_label, entry["cells"]))
     tail_index = math.inf if entry["tail_index"] is None else entry["tail_index"]
-    return Column(
-        entry["description"], cells, tail_index, entry.get("summarized", True), tuple(entry.get("caveats", ()))
-    )
+    return Column(entry["description"], cells, tail_index, entry["summarized"], tuple(entry["caveats"]))
 
 
 def _written(cell: object) -> Any:

@@ -107,7 +107,8 @@ def test_a_file_of_format_1_always_opens():
     assert loaded["split"].tolist() == [[1, 2, 3], [4, 5, 6], [7, 8, math.inf]]
     assert loaded.columns == {
         "gross": Column("Total('DPL')", None, 1.25),
-        "split": Column("Split()", ("Y1", (2024, 0.5), date(2024, 2, 29)), math.inf),
+        "split": Column("Split()", ("Y1", (2024, 0.5), date(2024, 2, 29)), math.inf, summarized=False),
     }
+    assert loaded.columns["split"].caveats == ("Made up.",)
     assert (loaded.description["horizon"], loaded.description["components"]["past"]["amounts"]) == (1, [380, 260])
     assert set(loaded.versions) == {"python", "timeline-sim", "numpy", "scipy"}
