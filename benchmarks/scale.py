@@ -63,9 +63,8 @@ def events():
 
 def workers():
     model, reports = MODELS["feedback"]()
-    began = time.perf_counter()
-    model.simulate(200_000, reports, workers=1, **QUIET)
-    count = int(200_000 * 20 / (time.perf_counter() - began))
+    trial, _ = race({1: lambda: model.simulate(500_000, reports, workers=1, **QUIET)}, 3, time.perf_counter)
+    count = int(500_000 * 20 / trial[1])
     ways = {each: lambda each=each: model.simulate(count, reports, workers=each, **QUIET) for each in (1, 2)}
     seconds, results = race(ways, 2, time.perf_counter)
     same = results[1].to_frame().equals(results[2].to_frame())
