@@ -195,9 +195,6 @@ class Arithmetic(Report):
             refuse(repr(self), "its two sides", "be split alike", sorted(splits, key=repr))
         return splits.pop() if splits else None
 
-    def caveats(self, model: "Model") -> tuple[str, ...]:
-        return tuple(dict.fromkeys(each for side in self._reports() for each in side.caveats(model)))
-
     def __repr__(self) -> str:
         left, right = (f"({side})" if isinstance(side, Arithmetic) else repr(side) for side in (self.left, self.right))
         return f"{left} {self.symbol} {right}"

@@ -14,11 +14,11 @@ from timeline import Event, Phase, codes
 from timeline.kernel.order import Reach
 from timeline.kernel.schedule import Alarm
 from timeline.run.port import Port
+from timeline.terms.contract_facts import DUE_FOR_YEAR, YEAR_FROM
 
 if TYPE_CHECKING:
     from contracts.plan import Plan
 
-YEAR_FROM = "for_year_from"  # in the details of an adjustment, which is posted after its year
 _CODES = {
     "premium": codes.CEDED_PREMIUM,
     "bonus": codes.CEDED_PREMIUM,
@@ -142,7 +142,7 @@ class Accounts:
             before = account.posted[item]
             if not math.isclose(due, before, rel_tol=1e-12):
                 account.posted[item] = due
-                details = {YEAR_FROM: year.opens, **details, "due_for_year": due, "posted_before": before}
+                details = {YEAR_FROM: year.opens, **details, DUE_FOR_YEAR: due, "posted_before": before}
                 self._channels[item].publish(due - before, cause, None, details)
 
         shown: dict[str, Any] = {} if account.earned == 1 else {"part_of_year_earned": account.earned}

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from timeline.terms.contract_facts import RATIO_BASE
+
 UNLIMITED = math.inf
 ROUNDING = 1e-14  # of a running total; a difference below this is not money
 SLACK = 1e-11  # of one loss, after many movements
@@ -257,7 +259,7 @@ class Section:
         if self._event_limit < UNLIMITED:
             details["event_limit"] = self._event_limit
         if erosion.premium:
-            details["premium_for_loss_ratios"] = erosion.premium
+            details[RATIO_BASE] = erosion.premium
         if erosion.corridor_width:
             details["corridor_from"] = erosion.corridor_from
             details["corridor_to"] = erosion.corridor_from + erosion.corridor_width

@@ -11,11 +11,9 @@ from typing import Any, TypeAlias
 from timeline import Event, Model, Select, codes
 from timeline.kernel.event import Kind
 from timeline.kernel.tally import Tally
-from timeline.terms.contract_facts import ContractFacts, ContractYear, facts_of
+from timeline.terms.contract_facts import DUE_FOR_YEAR, RATIO_BASE, YEAR_FROM, ContractFacts, ContractYear, facts_of
 from timeline.terms.parts import built_in_clauses, is_built_in
 
-# In the details of a contract's events: the first two of an adjustment, the last of a cession by loss ratio.
-YEAR_FROM, DUE, RATIO_BASE = "for_year_from", "due_for_year", "premium_for_loss_ratios"
 _ON_PREMIUM = (codes.CEDED_PREMIUM, codes.CEDING_COMMISSION)
 _INCURRED = (codes.INCURRED_LOSS, codes.INCURRED_EXPENSE)
 
@@ -68,7 +66,7 @@ class Earning:
             return just_before(time)
         follows = event.claim is None  # it is the premium of `head`, a part of that, or commission on either
         while True:
-            if DUE in head.details:
+            if DUE_FOR_YEAR in head.details:
                 year = self.year_bought(head.source, head.details[YEAR_FROM])
                 if follows and head.source in self._unfinished and year.ends > self._model.horizon:
                     return None

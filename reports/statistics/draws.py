@@ -15,6 +15,7 @@ from attrs import evolve, frozen
 
 from reports.statistics.kinds import is_surplus
 from timeline import Results
+from timeline.batch.plan import summarized_names
 from timeline.guards import Rule, refuse, suggest
 from timeline.report import Array, is_spare
 from timeline.results.sample import Groups, Sample
@@ -292,7 +293,7 @@ class Batch:
         """One key, a list of them, or by default every report that a summary shows."""
         if names is None:
             columns = self.results.columns
-            return [name for name in columns if columns[name].summarized] or list(columns)
+            return [*summarized_names(columns)]
         if isinstance(names, str) or not isinstance(names, Iterable):
             return [names]
         if isinstance(names, tuple) and len(names) == 2 and self.results.columns[self.name(names[0])].cells:

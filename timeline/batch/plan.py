@@ -29,6 +29,11 @@ class Column:
         return 1 if self.cells is None else len(self.cells)
 
 
+def summarized_names(columns: Mapping[str, Column]) -> list[str]:
+    """The reports that are not just raw material; all of them, if there is nothing else."""
+    return [name for name, column in columns.items() if column.summarized] or list(columns)
+
+
 class Plan:
     """A model, its reports and a seed: all that a worker needs."""
 

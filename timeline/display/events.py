@@ -6,10 +6,11 @@ from timeline.display.listing import MOST_ROWS, Listing, ends
 from timeline.display.words import counted, day, money, pairs, shown, when
 from timeline.kernel.event import Event
 from timeline.terms.calendar import Calendar
+from timeline.terms.contract_facts import YEAR_FROM
 
 _EVENT_HEADER = ("id", "time", "date", "amount", "source", "code", "cause", "tags")
 _EVENT_FIGURES = ("id", "time", "amount", "cause")
-_TIMES = ("for_year_from", "window_from")  # details that a dated model shows as dates
+_TIMES = (YEAR_FROM, "window_from")  # details that a dated model shows as dates
 
 
 def _event_row(event: Event, calendar: Calendar) -> list[str]:

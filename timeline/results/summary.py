@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from timeline.batch.plan import summarized_names
 from timeline.display.words import counted
 from timeline.report import is_spare
 from timeline.results.sample import probability
@@ -41,7 +42,7 @@ def summarize(results: "Outcome", quantiles: Sequence[float], tvar: Sequence[flo
     columns = ["mean", "se", "sd", *map(_percent, quantiles), *(f"TVaR {_percent(p)}" for p in tvar)]
     notes = [f"{counted(len(results), 'realization')}, seed {results.seed}; se is the standard error of the mean."]
     rows = {}
-    shown = [name for name, column in results.columns.items() if column.summarized] or list(results.columns)
+    shown = summarized_names(results.columns)
     cells = [cell for column in results.columns.values() for cell in column.cells or [None] * column.width]
     for cell, (label, name, sample) in zip(cells, results.samples(), strict=True):
         undefined = sample.undefined

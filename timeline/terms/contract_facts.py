@@ -10,6 +10,11 @@ from timeline.terms.selection import Select
 if TYPE_CHECKING:
     from timeline.model import Model
 
+# Keys of the details that reports read from a contract's events.
+YEAR_FROM = "for_year_from"  # on an adjustment, which is posted after its year
+DUE_FOR_YEAR = "due_for_year"  # likewise
+RATIO_BASE = "premium_for_loss_ratios"  # on a cession by loss ratio
+
 
 @frozen
 class ContractYear:
